@@ -1,0 +1,1 @@
+"""Models in continuous space: people, their arrays and their physics."""

@@ -1,0 +1,1 @@
+"""Floor plans: reading them, routing on them and placing people in them."""

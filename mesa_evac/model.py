@@ -1,0 +1,324 @@
+"""What all evacuation models share: parameters, seeds, the step, the end of a run and its result."""
+
+from __future__ import annotations
+
+import inspect
+import signal
+import threading
+import zlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, ClassVar
+
+import mesa
+import numpy as np
+import pandas as pd
+
+from mesa_evac.errors import InputError, shorten
+from mesa_evac.geometry.plan import FloorPlan
+from mesa_evac.groups import MAX_PEOPLE, Group
+from mesa_evac.parameters import Parameters, parameter
+from mesa_evac.results.paths import PathSample
+from mesa_evac.results.result import Result
+from mesa_evac.results.trajectories import Frame, Recorder
+
+MAX_FPS = 1_000
+_SEEDS = 2**63
+
+
+class ModelParameters(Parameters):
+    people: int = parameter(
+        100, "Number of people, where no groups are given.", symbol="N", low=0, high=MAX_PEOPLE
+    )
+    time_limit: float = parameter(
+        3600.0, "The run ends at this time at the latest.", unit="s", low=0, high=1e12
+    )
+
+
+class EvacuationModel(mesa.Model):
+    """A Mesa model of people leaving a floor plan.
+
+    Args:
+        plan: Where it happens.
+        groups: Who is there, as ``Group`` objects or dictionaries. Default: ``people`` people anywhere.
+        run_seed: Fixes the run. It is drawn, and kept in ``model.run_seed``, if not given.
+        rng: Mesa's name for a seed or generator. Given with ``run_seed``, the two are mixed.
+        model_reporters: More model reporters for the DataCollector.
+        agent_reporters: Agent reporters for the DataCollector.
+        **kwargs: The parameters that ``Parameters`` declares.
+
+    A kind of model implements ``_advance``, ``_frame``, ``people`` and ``remaining``.
+    """
+
+    Parameters: ClassVar[type[ModelParameters]] = ModelParameters
+    name: ClassVar[str] = "evacuation"
+    """What summaries, scenario files and the command line call this model."""
+    time_unit: ClassVar[str] = "s"
+    _moves_smoothly: ClassVar[bool] = True
+    """Whether frames between two steps are interpolated, or hold the earlier step."""
+
+    def __init__(
+        self,
+        plan: FloorPlan,
+        groups: Sequence[Group | Mapping[str, Any]] | None = None,
+        *,
+        run_seed: int | None = None,
+        rng: Any = None,
+        model_reporters: Mapping[str, Any] | None = None,
+        agent_reporters: Mapping[str, Any] | None = None,
+        **kwargs: Any,
+    ) -> None:
+        self.run_seed = _resolve_seed(run_seed, rng)
+        super().__init__(rng=self.run_seed)
+        self.parameters: Any = self.Parameters(**kwargs)
+        if not isinstance(plan, FloorPlan):
+            raise InputError(f"plan must be a FloorPlan, not {shorten(plan)}.")
+        if not plan.exits:
+            raise InputError("the plan has no exit. Add one: [[exits]] in a scenario, exits= in FloorPlan.")
+        self.plan = plan
+        self.groups = _resolve_groups(groups, self.parameters)
+        self.elapsed = 0.0
+        self.outcome: str | None = None
+        self.reason = ""
+        self.evacuated = 0
+        self._out_by_exit = [0] * len(plan.exits)
+        self._passages: list[tuple[int, int, float]] = []
+        self._streams: dict[str, np.random.Generator] = {}
+        self._recorder: Recorder | None = None
+        self._paths = PathSample(sum(group.count for group in self.groups))
+        self.datacollector = mesa.DataCollector(
+            {**self._reporters(), **(model_reporters or {})}, dict(agent_reporters or {})
+        )
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls.__signature__ = _Signature()
+
+    @classmethod
+    def _read_parameters(cls, keywords: Mapping[str, Any]) -> Any:
+        """The parameters among a constructor's keywords. Presets build their plan from them."""
+        others = ("run_seed", "rng", "model_reporters", "agent_reporters")
+        return cls.Parameters(**{name: value for name, value in keywords.items() if name not in others})
+
+    @property
+    def people(self) -> int:
+        """How many people take part, including those yet to arrive."""
+        raise NotImplementedError
+
+    @property
+    def remaining(self) -> int:
+        """How many have yet to leave, including those yet to arrive."""
+        raise NotImplementedError
+
+    def stream(self, name: str) -> np.random.Generator:
+        """The random stream of one decision. Drawing from it leaves all other streams alone."""
+        if name not in self._streams:
+            self._streams[name] = np.random.default_rng([self.run_seed, 1, zlib.crc32(name.encode())])
+        return self._streams[name]
+
+    def step(self) -> None:
+        """Advance by one step, decide whether the run has ended, and record."""
+        if self.outcome is not None:
+            return
+        if self.steps <= 1:
+            self._paths.record(self.elapsed, self._frame())
+        self._advance()
+        if ending := self._ending():
+            self.outcome, self.reason = ending
+            self.running = False
+        if self._recorder is not None:
+            self._recorder.record(self.elapsed, self._frame())
+        if self._paths.is_due(self.steps) or not self.running:
+            self._paths.record(self.elapsed, self._frame())
+        # Only after a step, never at the start: Mesa 3.3's batch_run would report the last row but one.
+        self.datacollector.collect(self)
+
+    def run(self, fps: float | None = None, on_step: Callable[[Any], object] | None = None) -> Result:
+        """Run to the end. With ``fps``, record trajectories. ``on_step(model)`` is called after each step.
+
+        Ctrl-C lets the current step finish. ``result()`` then gives all that was simulated, and
+        ``run()`` goes on from there.
+        """
+        if fps is not None:
+            self.record(fps)
+        with _interrupts_between_steps() as interrupts:
+            while self.running and not interrupts:
+                self.step()
+                if on_step is not None:
+                    on_step(self)
+        return self.result()
+
+    def record(self, fps: float) -> None:
+        """Record trajectories from now on, for those who call ``step()`` themselves."""
+        if isinstance(fps, bool) or not isinstance(fps, int | float | np.number) or not 0 < fps <= MAX_FPS:
+            raise InputError(f"fps = {shorten(fps)}: it must be a number above 0 and at most {MAX_FPS}.")
+        if self._recorder is None:
+            self._recorder = Recorder(
+                float(fps), self.elapsed, self._frame(), interpolate=self._moves_smoothly
+            )
+        elif self._recorder.trajectories.fps != fps:
+            raise InputError(
+                f"fps = {fps}: this run is already recorded at {self._recorder.trajectories.fps:g}."
+            )
+
+    def snapshot(self) -> pd.DataFrame:
+        """One row for each person inside now: ``id, x, y, orientation``, and what the model adds."""
+        ids, position, orientation = self._frame()
+        return pd.DataFrame({"id": ids, "x": position[:, 0], "y": position[:, 1], "orientation": orientation})
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The run so far, as in ``Result.summary``. Before the end, the outcome is ``interrupted``."""
+        return {
+            "model": self.name,
+            "run_seed": self.run_seed,
+            "people": self.people,
+            "evacuated": self.evacuated,
+            "remaining": self.remaining,
+            "time": self._reported_time(),
+            "outcome": self.outcome or "interrupted",
+            "reason": self.reason or f"stopped at {self._clock()} with {self.remaining:,} still inside",
+            "exits": dict(zip(self.plan.exit_names, self._out_by_exit, strict=True)),
+        }
+
+    def result(self) -> Result:
+        """Everything up to now."""
+        return Result(
+            summary=self.summary,
+            tables=self._tables(),
+            plan=self.plan,
+            parameters=self.parameters.plain(),
+            groups=[group.plain() for group in self.groups],
+            time_unit=self.time_unit,
+            recording=self._recorder.trajectories if self._recorder else None,
+        )
+
+    def _advance(self) -> None:
+        """Simulate one step, not past the time limit: move ``elapsed`` on and call ``_count_passages``."""
+        raise NotImplementedError
+
+    def _frame(self) -> Frame:
+        """Copies of the ids, positions and orientations of everyone inside."""
+        raise NotImplementedError
+
+    def _count_passages(self, ids: np.ndarray, exits: np.ndarray, times: np.ndarray) -> None:
+        """Note passages, given in order of time. ``exits`` are places in ``plan.exit_names``."""
+        for passage in zip(ids.tolist(), exits.tolist(), times.tolist(), strict=True):
+            self._passages.append(passage)
+            self._out_by_exit[passage[1]] += 1
+        self.evacuated += len(ids)
+
+    def _ending(self) -> tuple[str, str] | None:
+        """The outcome and its reason, if the run is over."""
+        if self.remaining == 0:
+            return "complete", f"everyone is out after {self._clock(self._last_passage())}"
+        if self.elapsed >= self.parameters.time_limit * (1 - 1e-12):
+            return (
+                "time_limit",
+                f"the time limit of {self._clock()} came with {self.remaining:,} still inside",
+            )
+        return None
+
+    def _last_passage(self) -> float:
+        return self._passages[-1][2] if self._passages else 0.0
+
+    def _reported_time(self) -> float:
+        """The time of the last passage for a complete run; else the clock."""
+        return self._last_passage() if self.outcome == "complete" else self.elapsed
+
+    def _clock(self, time: float | None = None) -> str:
+        value = self.elapsed if time is None else time
+        return f"{value:,.1f} s" if self.time_unit == "s" else f"{value:,.0f} {self.time_unit}"
+
+    def _reporters(self) -> dict[str, Any]:
+        """The built-in model reporters. Attribute names and partials survive pickling; lambdas do not."""
+        by_exit = {f"out_{name}": partial(_out_by, index) for index, name in enumerate(self.plan.exit_names)}
+        plain = {name: name for name in ("run_seed", "people", "evacuated", "remaining", "outcome")}
+        return {"time": partial(type(self)._reported_time), **plain, **by_exit}
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        rows = np.array(self._passages, dtype=[("id", "i8"), ("exit", "i8"), ("time", "f8")])
+        names = pd.Series(self.plan.exit_names).take(rows["exit"]).reset_index(drop=True)
+        history = pd.DataFrame(self.datacollector.model_vars).drop(columns=["run_seed", "outcome"])
+        return {
+            "passages": pd.DataFrame({"id": rows["id"], "exit": names, "time": rows["time"]}),
+            "history": history,
+            "paths": self._paths.table(),
+        }
+
+
+def _out_by(index: int, model: EvacuationModel) -> int:
+    return model._out_by_exit[index]
+
+
+def _resolve_seed(run_seed: Any, rng: Any) -> int:
+    def checked(name: str, seed: Any) -> int:
+        if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or not 0 <= seed < _SEEDS:
+            raise InputError(f"{name} = {shorten(seed)}: it must be a whole number from 0 to 2**63 - 1.")
+        return int(seed)
+
+    if rng is None or isinstance(rng, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence):
+        if rng is None and run_seed is not None:
+            return checked("run_seed", run_seed)
+        rng = np.random.default_rng(rng).integers(2**53)  # floats and JSON readers hold it exactly
+    if run_seed is None:
+        return checked("rng", rng)
+    return int(np.random.default_rng([checked("run_seed", run_seed), checked("rng", rng)]).integers(2**53))
+
+
+def _resolve_groups(groups: Any, parameters: ModelParameters) -> tuple[Group, ...]:
+    if groups is None:
+        return (Group(count=parameters.people),)
+    resolved = []
+    for index, group in enumerate([groups] if isinstance(groups, Group | Mapping) else groups):
+        if not isinstance(group, Group | Mapping):
+            raise InputError(f"group {index + 1} must be a Group or a dictionary, not {shorten(group)}.")
+        try:
+            resolved.append(group if isinstance(group, Group) else Group(**group))
+        except InputError as error:
+            raise InputError(f"group {index + 1}: {error}") from None
+    total = sum(group.count for group in resolved)
+    if total > MAX_PEOPLE:
+        raise InputError(f"the groups hold {total:,} people; the limit is {MAX_PEOPLE:,}.")
+    if "people" in parameters.model_fields_set and parameters.people != total:
+        raise InputError(f"people = {parameters.people}, but the groups hold {total}. Give one or the other.")
+    return tuple(resolved)
+
+
+@contextmanager
+def _interrupts_between_steps() -> Iterator[list[int]]:
+    """Hold back a first Ctrl-C until the block ends. A second one goes through at once."""
+    interrupts: list[int] = []
+    in_charge = threading.current_thread() is threading.main_thread()
+    if not in_charge or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield interrupts
+        return
+
+    def hold(number: int, _frame: object) -> None:
+        if interrupts:
+            raise KeyboardInterrupt
+        interrupts.append(number)
+
+    signal.signal(signal.SIGINT, hold)
+    try:
+        yield interrupts
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    if interrupts:
+        raise KeyboardInterrupt
+
+
+class _Signature:
+    """Shows a model's parameters as keywords to ``help()``, editors and ``inspect.signature``."""
+
+    def __get__(self, _model: object, cls: type[EvacuationModel]) -> inspect.Signature:
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        own = list(inspect.signature(cls.__init__).parameters.values())[1:]
+        if not own or own[-1].kind is not inspect.Parameter.VAR_KEYWORD:
+            return inspect.Signature(own)
+        defaults = {declared.name: declared.default for declared in cls.Parameters.declarations()}
+        defaults |= dict.fromkeys(("run_seed", "rng", "model_reporters", "agent_reporters"))
+        taken = {item.name for item in own}
+        more = [inspect.Parameter(n, keyword, default=d) for n, d in defaults.items() if n not in taken]
+        return inspect.Signature([*own[:-1], *more])

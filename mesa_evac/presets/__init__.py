@@ -1,0 +1,1 @@
+"""The five papers as ready models: geometry and defaults, no mechanics."""
