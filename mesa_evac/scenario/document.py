@@ -1,0 +1,221 @@
+"""Read the tables of a scenario file, and the files that it names."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import shapely
+
+from mesa_evac.errors import InputError, shorten, suggestion
+from mesa_evac.geometry import readers
+from mesa_evac.geometry.plan import FloorPlan
+from mesa_evac.geometry.readers.files import Files, about
+from mesa_evac.geometry.readers.keys import PlanKeys
+from mesa_evac.geometry.readers.sketch import Reading, Start
+from mesa_evac.geometry.readers.text import decode
+from mesa_evac.geometry.shapes import MAX_NESTING, as_shape
+from mesa_evac.groups import MAX_PEOPLE
+from mesa_evac.scenario.groups import CLASS_KEYS, PER_PERSON_KEYS, Groups, ScenarioGroup
+
+DEFAULT_MODEL = "social_force"
+MAX_GROUPS = 10_000
+_ANYWHERE = "anywhere"
+
+
+@dataclass
+class Document:
+    """A scenario file with its plan read, but its parameters not yet checked against the model."""
+
+    model: Any
+    plan: FloorPlan | None
+    groups: Groups
+    parameters: dict[str, Any]
+    notes: list[str]
+    own_groups: bool = False
+    """Whether the groups stand in the scenario file, not in its plan."""
+    people_unstated: bool = False
+    """Whether the plan has start areas, but nothing says how many start there."""
+
+
+def read_document(name: str, files: Files, plan_keys: Mapping[str, Any]) -> Document:
+    """Any file but a TOML file is taken as the plan of a scenario that says nothing else."""
+    if not name.lower().endswith((".toml", ".toml.txt")):
+        return _interpret({"plan": {"file": name}}, files, plan_keys)
+    data = files.read(name)
+    notes: list[str] = []
+    with about(name):
+        document = _interpret(_parse(decode(data, notes)), files.beside(name), plan_keys)
+    document.notes[:0] = [f"{name}: {note}" for note in notes]
+    return document
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return _lower_keys(tomllib.loads(text), 0)
+    except tomllib.TOMLDecodeError as error:
+        number = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(number[1]) - 1] if number else text.rstrip().rpartition("\n")[2]
+        raise InputError(f"{shorten(line.strip())} is not valid TOML: {error}. {_mend(line)}") from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError("the file nests too deeply or holds an endless number. Simplify it.") from None
+
+
+def _mend(line: str) -> str:
+    if re.search("[\u201c\u201d\u201e\u2018\u2019]", line):
+        return 'Use straight quotes (").'
+    if "\\" in line:
+        return "Write paths with / in place of \\."
+    if re.search(r"=\s*-?\d+,\d", line):
+        return "Write numbers with a decimal point and no other mark, like 1.5 or 2000."
+    if "=" not in line and not line.lstrip().startswith("["):
+        return "Put # before a title or a comment."
+    return 'Write each key once, as name = 1.5, name = true or name = "text".'
+
+
+def _lower_keys(value: Any, depth: int) -> Any:
+    """Letter case does not count in keys, but for the symbols of a legend."""
+    if depth > MAX_NESTING:
+        raise InputError(f"the file nests more than {MAX_NESTING} deep. Flatten it.")
+    if isinstance(value, list):
+        return [_lower_keys(item, depth + 1) for item in value]
+    if not isinstance(value, dict):
+        return value
+    table: dict[str, Any] = {}
+    for key, item in value.items():
+        key = key.lower()
+        if key in table:
+            raise InputError(f"{shorten(key)} is given twice, in different letter case. Keep one.")
+        if key in ("model", "distribution") and isinstance(item, str):
+            item = item.strip().lower()
+        table[key] = item if key == "legend" else _lower_keys(item, depth + 1)
+    return table
+
+
+def _interpret(tables: dict[str, Any], files: Files, plan_keys: Mapping[str, Any]) -> Document:
+    for key in tables.keys() & {"exit", "group", "plans"}:
+        raise InputError(f"{key!r} is not a known name. {suggestion(key, ('exits', 'groups', 'plan'))}")
+    model = tables.pop("model", DEFAULT_MODEL)
+    exits, groups = _rows(tables, "exits"), _rows(tables, "groups")
+    if "plan" not in tables:
+        if exits or groups or plan_keys:
+            raise InputError('there is no plan. Add [plan] with file = "floor.wkt" or wkt = "POLYGON (...)".')
+        return Document(model, None, (), tables, [])
+    reading = _read_plan(tables.pop("plan"), plan_keys, _read_exits(exits), files)
+    document = Document(model, reading.plan, (), reading.parameters | tables, reading.notes, bool(groups))
+    if not groups:
+        groups = _groups_of_plan(reading.starts, document)
+    if len(groups) > MAX_GROUPS:
+        raise InputError(f"there are {len(groups):,} groups; the limit is {MAX_GROUPS:,}.")
+    document.groups = tuple(_read_group(row, index, reading, files) for index, row in enumerate(groups))
+    if (total := sum(group.count for group in document.groups)) > MAX_PEOPLE:
+        raise InputError(f"the groups hold {total:,} people; the limit is {MAX_PEOPLE:,}.")
+    _check_unique([group.name for group in document.groups if group.name], "groups")
+    return document
+
+
+def _rows(tables: dict[str, Any], key: str) -> list[dict[str, Any]]:
+    rows = tables.pop(key, [])
+    rows = [rows] if isinstance(rows, dict) else rows
+    if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
+        raise InputError(f"{key} = {shorten(rows)}: write each one as a table under [[{key}]].")
+    return rows
+
+
+def _check_keys(table: Mapping[str, Any], known: set[str]) -> None:
+    for key in (key for key in table if key not in known):
+        misplaced = key in ("model", "time_limit", "run_seed", "people")
+        mend = "Move it above the first [table]." if misplaced else suggestion(key, known)
+        raise InputError(f"{shorten(key)} is not a known name here. {mend}")
+
+
+def _check_unique(names: list[str], what: str) -> None:
+    seen: set[str] = set()
+    for name in names:
+        if name in seen:
+            raise InputError(f"two {what} are named {shorten(name)}. Give each its own name.")
+        seen.add(name)
+
+
+def _read_exits(rows: list[dict[str, Any]]) -> dict[str, Any]:
+    names, shapes = [], []
+    for number, row in enumerate(rows, 1):
+        name = row.get("name", f"exit {number}")
+        with about(f"[[exits]] number {number}"):
+            _check_keys(row, {"name", "wkt"})
+            if not isinstance(name, str):
+                raise InputError(f"name = {shorten(name)}: it must be text, in quotes.")
+            if "wkt" not in row:
+                raise InputError('wkt is required. Add it, like wkt = "LINESTRING (0 1, 0 2)".')
+        names.append(name)
+        shapes.append(as_shape(row["wkt"], f"exit {name!r}"))
+    _check_unique(names, "exits")
+    return dict(zip(names, shapes, strict=True))
+
+
+def _read_plan(table: Any, overrides: Mapping[str, Any], exits: dict[str, Any], files: Files) -> Reading:
+    if not isinstance(table, dict):
+        raise InputError(f'plan = {shorten(table)}: write [plan], and file = "floor.wkt" under it.')
+    for rivals in ({"units", "scale"}, {"file", "wkt"}):
+        if rivals & overrides.keys():
+            table = {key: value for key, value in table.items() if key not in rivals}
+    table = {**table, **overrides}
+    with about("[plan]"):
+        _check_keys(table, {"file", "wkt", *PlanKeys.model_fields})
+        sources = {key: table.pop(key) for key in ("file", "wkt") if key in table}
+        if len(sources) != 1 or not all(isinstance(value, str) for value in sources.values()):
+            raise InputError('give either file = "floor.wkt" or wkt = "POLYGON (...)".')
+        keys = PlanKeys(**table)
+    if "file" in sources:
+        return readers.read_file(sources["file"], files, keys, exits)
+    return readers.read_text(sources["wkt"], keys, exits)
+
+
+def _groups_of_plan(starts: list[Start], document: Document) -> list[dict[str, Any]]:
+    counted = [start for start in starts if "count" in start.settings]
+    if starts and not counted:
+        document.people_unstated = True
+        return [{"count": 1}]
+    if empty := [start.name for start in starts if "count" not in start.settings]:
+        document.notes.append(f"the plan gives no number of people for {', '.join(empty)}: left empty.")
+    return [{"name": start.name, "area": start.name} for start in counted]
+
+
+def _read_group(row: dict[str, Any], index: int, reading: Reading, files: Files) -> ScenarioGroup:
+    with about(f"group {shorten(row['name'])}" if "name" in row else f"group {index + 1}"):
+        for key in row.keys() & CLASS_KEYS:
+            raise InputError(f"{key} can only be given from Python: a scenario file holds no code.")
+        _check_keys(row, {"table", *ScenarioGroup.model_fields} - set(CLASS_KEYS))
+        group = ScenarioGroup(**_with_start(row, reading.starts))
+        for name in group.known_exits or ():
+            reading.plan.exit_index(name)
+        for key in PER_PERSON_KEYS:
+            if isinstance(values := getattr(group, key), tuple) and len(values) != group.count:
+                raise InputError(f"{key} lists {len(values)} values for {group.count} people. Give one each.")
+        return group
+
+
+def _with_start(row: dict[str, Any], starts: list[Start]) -> dict[str, Any]:
+    """Resolve an area given by name, or not at all, among the plan's start areas."""
+    area, named = row.get("area"), {start.name: start for start in starts}
+    if area is None and starts and "positions" not in row:
+        return {"spread": True, **row, "area": shapely.union_all([start.area for start in starts])}
+    if not isinstance(area, str):
+        return row
+    if area in named:
+        settings = named[area].settings
+        place = {} if "positions" in settings else {"area": named[area].area, "spread": True}
+        return {**place, **settings, **{key: value for key, value in row.items() if key != "area"}}
+    if area.lower() == _ANYWHERE:
+        return {key: value for key, value in row.items() if key != "area"}
+    if "(" not in area:
+        raise InputError(
+            f"area = {shorten(area)} is neither WKT nor a start area of the plan. "
+            + suggestion(area, [*named, _ANYWHERE])
+        )
+    return row
