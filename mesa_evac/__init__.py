@@ -11,27 +11,54 @@ if TYPE_CHECKING:
     from mesa_evac import analysis
     from mesa_evac.errors import InputError
     from mesa_evac.geometry.plan import FloorPlan
+    from mesa_evac.grid.agents import GridPedestrian
+    from mesa_evac.grid.floor_field import FloorFieldModel
+    from mesa_evac.grid.lattice import LatticeModel
     from mesa_evac.groups import Group
+    from mesa_evac.presets.dark_corridor import DarkCorridor
+    from mesa_evac.presets.floor_field_room import FloorFieldRoom
     from mesa_evac.results.result import Result
     from mesa_evac.scenario import Scenario, load
+    from mesa_evac.studies.folder import load_sweep
+    from mesa_evac.studies.plot import plot_sweep
+    from mesa_evac.studies.runner import sweep
+    from mesa_evac.studies.summary import summarize_sweep
 
 _HOMES = {
+    "DarkCorridor": "presets.dark_corridor",
+    "FloorFieldModel": "grid.floor_field",
+    "FloorFieldRoom": "presets.floor_field_room",
     "FloorPlan": "geometry.plan",
+    "GridPedestrian": "grid.agents",
     "Group": "groups",
     "InputError": "errors",
+    "LatticeModel": "grid.lattice",
     "Result": "results.result",
     "Scenario": "scenario",
     "load": "scenario",
+    "load_sweep": "studies.folder",
+    "plot_sweep": "studies.plot",
+    "summarize_sweep": "studies.summary",
+    "sweep": "studies.runner",
 }
 
 __all__ = [
+    "DarkCorridor",
+    "FloorFieldModel",
+    "FloorFieldRoom",
     "FloorPlan",
+    "GridPedestrian",
     "Group",
     "InputError",
+    "LatticeModel",
     "Result",
     "Scenario",
     "analysis",
     "load",
+    "load_sweep",
+    "plot_sweep",
+    "summarize_sweep",
+    "sweep",
 ]
 
 

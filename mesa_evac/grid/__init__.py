@@ -1,0 +1,1 @@
+"""The models on cells: the floor-field automaton and the lattice without exclusion."""

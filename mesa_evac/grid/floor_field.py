@@ -1,0 +1,218 @@
+"""The floor-field cellular automaton."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from mesa_evac.errors import InputError, shorten, suggestion
+from mesa_evac.geometry.shapes import parts, place
+from mesa_evac.grid.model import GridModel
+from mesa_evac.grid.parameters import MAX_WEIGHT, Adjustable, FloorFieldParameters
+from mesa_evac.grid.potentials import fire_repulsion, position_attraction
+from mesa_evac.kernels.floor_field import MAX_FIELDS, Fields, Walkers, advance
+from mesa_evac.kernels.floor_field_terms import DX, DY, STANDING, Floor, Rule
+
+_OWN_FIELDS = MAX_FIELDS - 2
+_ANGLES = np.arctan2(DY, DX)
+
+
+class FloorFieldModel(GridModel):
+    """One person a cell. All step at once to a free neighbour, by Eq. 1 of Zhao, Yang, Li, Zhu and Zou:
+
+    ``p = N exp(kS S + kF F + kR R + kA A + kD D) (1 - n)``
+
+    The weights, the radii, ``hesitation``, ``friction`` and the trace's rates are attributes that can be
+    set during a run. The fields ``static``, ``fire``, ``fire_repulsion`` and ``trace`` can be written to.
+
+    >>> from mesa_evac import FloorPlan
+    >>> plan = FloorPlan("POLYGON ((0 0, 8 0, 8 4, 0 4, 0 0))", {"east": "LINESTRING (8 1.6, 8 2.4)"})
+    >>> FloorFieldModel(plan, people=20, run_seed=1).run().summary["evacuated"]
+    20
+    """
+
+    Parameters = FloorFieldParameters
+    name = "floor_field"
+    _capacity = 1
+    _longest_step = 20
+
+    static_weight = Adjustable()
+    fire_weight = Adjustable()
+    repulsion_weight = Adjustable()
+    attraction_weight = Adjustable()
+    herding_weight = Adjustable()
+    trace_weight = Adjustable()
+    fire_radius = Adjustable()
+    repulsion_radius = Adjustable()
+    attraction_radius = Adjustable()
+    herding_radius = Adjustable()
+    trace_diffusion = Adjustable()
+    trace_decay = Adjustable()
+    hesitation = Adjustable()
+    friction = Adjustable()
+
+    @property
+    def flux_per_width(self) -> float:
+        """q: people out a second, for each cell of exit width, over the run so far."""
+        time = self._reported_time()
+        return self.evacuated / time / self._exit_cells if time else 0.0
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return {**super().summary, "flux_per_width": self.flux_per_width}
+
+    def add_field(self, name: str, values: Any = 0.0, weight: float = 1.0) -> np.ndarray:
+        """Add ``weight * values`` to the exponent of Eq. 1, and return the live array.
+
+        ``values`` is a number or an array indexed ``[x, y]``. It becomes a layer of the grid.
+        """
+        try:
+            array = np.array(np.broadcast_to(values, self._raster.shape), dtype=float, order="C")
+        except (TypeError, ValueError):
+            raise InputError(
+                f"field {shorten(name)} must be a number or an array of shape {self._raster.shape}, "
+                f"not {shorten(values)}."
+            ) from None
+        if np.isnan(array).any():
+            raise InputError(f"field {shorten(name)} holds NaN. Give every cell a number.")
+        self._check_new_field(name)
+        self._check_weight(name, weight)
+        self._add_field(name, array)
+        self._weights[name] = float(weight)
+        return array
+
+    def set_field_weight(self, name: str, weight: float) -> None:
+        """Weigh a field of your own: one from ``add_field``, or a layer that you created on the grid."""
+        own = set(self._fields) - self._built_in
+        if name not in own:
+            raise InputError(f"there is no field {shorten(name)} of your own. {suggestion(name, own)}")
+        self._check_weight(name, weight)
+        self._weights[name] = float(weight)
+
+    def _check_weight(self, name: str, weight: Any) -> None:
+        if not isinstance(weight, int | float | np.number) or not abs(float(weight)) <= MAX_WEIGHT:
+            raise InputError(
+                f"the weight of {name!r} is {shorten(weight)}: it must be a number within "
+                f"{MAX_WEIGHT:,.0f} of 0."
+            )
+        if len({*self._weights, name}) > _OWN_FIELDS:
+            raise InputError(f"a model weighs at most {_OWN_FIELDS} fields of your own. Add some together.")
+
+    def _drop_field(self, name: str) -> None:
+        super()._drop_field(name)
+        self._weights.pop(name, None)
+
+    def _prepare(self) -> None:
+        given, shape = self.parameters, self._raster.shape
+        self._directions = 8 if given.neighborhood == "moore" else 4
+        self._update_duration = given.cell_size / given.walking_speed
+        self._exit_cells = self._count_exit_cells()
+        self._weights: dict[str, float] = {}
+        self._motion = np.full(self._raster.floor.size, STANDING, np.uint8)
+        self._scratch = np.zeros(len(self._motion)), *np.zeros((2, len(self._motion)), np.int32)
+        self._fire_seen, self._fire_radius_seen = self._burning(), given.fire_radius
+        self._computed = self._from_fire()
+        self._fields |= {name: values.copy() for name, values in self._computed.items()}
+        self._fields |= {"fire": self._fire_seen.copy(), "trace": np.zeros(shape)}
+
+    def _count_exit_cells(self) -> int:
+        """A line across the floor is an exit from both sides, but its width counts once."""
+        raster = self._raster
+        exits = raster.exit_at >= 0
+        two_sided = (exits[:-1, :, 0] & exits[1:, :, 2]).sum() + (exits[:, :-1, 1] & exits[:, 1:, 3]).sum()
+        return int(exits.sum() - two_sided)
+
+    def _burning(self) -> np.ndarray:
+        fire = self.parameters.fire
+        if fire is None:
+            return np.zeros(self._raster.shape, bool)
+        for part in parts(fire):
+            if not part.intersects(self.plan.walkable.envelope):
+                raise InputError(
+                    f"the fire at {place(part.centroid)} is off the plan. Give it in the plan's metres."
+                )
+        return self._raster.touching(fire)
+
+    def _from_fire(self) -> dict[str, np.ndarray]:
+        given = self.parameters
+        obstacle = self._fire_seen if given.fire_blocks else None
+        return {
+            "static": position_attraction(self._raster, given.static_field, obstacle),
+            "fire_repulsion": fire_repulsion(self._fire_seen, given.fire_radius),
+        }
+
+    def _start_cells(self) -> np.ndarray:
+        return ~self._fire_seen
+
+    def _read_fields(self) -> None:
+        """Follow a change of the fire. What the user has added to S or F stays."""
+        fire, radius = self._fields["fire"], self.parameters.fire_radius
+        if radius != self._fire_radius_seen or (self._fields_lent and (fire != self._fire_seen).any()):
+            self._fire_seen, self._fire_radius_seen = fire.copy(), radius
+            before, self._computed = self._computed, self._from_fire()
+            for name, values in self._computed.items():
+                self._fields[name][:] = self._fields[name] - before[name] + values
+
+    def _update(self, ids: np.ndarray, cells: np.ndarray, standing: np.ndarray, until: int) -> Any:
+        raster, fields = self._raster, self._fields
+        floor = Floor(
+            raster.shape[1], raster.step, raster.links.ravel(), raster.doors.ravel(), fields["fire"].ravel(),
+            self._crowd.count.ravel(), self._motion, fields["trace"].ravel(), *self._scratch,
+        )  # fmt: skip
+        walkers = Walkers(ids, cells, np.empty(len(ids), np.int64), np.empty(8, np.int64), np.empty(8))
+        passages = np.empty((len(ids), 4), np.int64)
+        now, moving, passed = advance(
+            floor, self._rule(), self._weighted_fields(), walkers, self._key, self.updates, until, passages
+        )
+        return now, moving, passages[:passed]
+
+    def _rule(self) -> Rule:
+        given = self.parameters
+        return Rule(
+            directions=self._directions,
+            repulsion=given.repulsion_weight,
+            repulsion_radius=given.repulsion_radius,
+            attraction=given.attraction_weight,
+            attraction_radius=given.attraction_radius,
+            herding=given.herding_weight,
+            herding_radius=given.herding_radius,
+            trace=given.trace_weight,
+            diffusion=given.trace_diffusion,
+            decay=given.trace_decay,
+            hesitation=given.hesitation,
+            friction=given.friction,
+            fire_blocks=given.fire_blocks,
+            exit_gain=given.static_weight * (2 if given.static_field == "barriers" else 1),
+        )
+
+    def _weighted_fields(self) -> Fields:
+        given = self.parameters
+        fire_weight = given.fire_weight if self._fields_lent or given.fire is not None else 0.0
+        weights = {"static": given.static_weight, "fire_repulsion": fire_weight, **self._weights}
+        used = {name: weight for name, weight in weights.items() if weight}
+        values = [np.asarray(self._fields[name], dtype=float).ravel() for name in used]
+        values += [self._scratch[0]] * (MAX_FIELDS - len(values))
+        return Fields(tuple(values), np.array(list(used.values())))
+
+    def _touched(self, cell: int) -> None:
+        super()._touched(cell)
+        self._motion[cell] = STANDING
+
+    def _hold(self, row: int, time: float) -> None:
+        super()._hold(row, time)
+        if self._crowd.cell[row] >= 0 and self._crowd.start[row] > self.updates:
+            self._motion[self._crowd.cell[row]] = STANDING
+
+    def _orientations(self, cells: np.ndarray) -> np.ndarray:
+        return _ANGLES[self._motion[cells]]
+
+    def _ending(self) -> tuple[str, str] | None:
+        ending = super()._ending()
+        if ending and ending[0] == "time_limit" and self.parameters.fire_blocks and self._fire_seen.any():
+            trapped = self._crowd.count[~self._raster.reachable_around(self._fire_seen)].sum()
+            return ending[0], ending[1] + (f"; fire cuts off {trapped:,} of them" if trapped else "")
+        return ending
+
+    def _reporters(self) -> dict[str, Any]:
+        return {**super()._reporters(), "flux_per_width": "flux_per_width"}
