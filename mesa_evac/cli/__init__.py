@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from mesa_evac.cli import parameters, run
+from mesa_evac.cli import check, parameters, run, sweep
 from mesa_evac.cli.terminal import BAD_INPUT, INTERRUPTED, say
 from mesa_evac.errors import InputError
 
@@ -17,6 +17,8 @@ app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
 app.command()(run.run)
+app.command()(sweep.sweep)
+app.command()(check.check)
 app.command()(parameters.parameters)
 
 

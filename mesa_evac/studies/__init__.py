@@ -1,0 +1,1 @@
+"""Parameter studies: many runs of a model, on this machine or a cluster, in one table."""
