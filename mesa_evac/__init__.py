@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from mesa_evac import analysis
     from mesa_evac.errors import InputError
     from mesa_evac.geometry.plan import FloorPlan
+    from mesa_evac.geometry.readers import read_plan
     from mesa_evac.grid.agents import GridPedestrian
     from mesa_evac.grid.floor_field import FloorFieldModel
     from mesa_evac.grid.lattice import LatticeModel
@@ -36,6 +37,7 @@ _HOMES = {
     "Result": "results.result",
     "Scenario": "scenario",
     "load": "scenario",
+    "read_plan": "geometry.readers",
     "load_sweep": "studies.folder",
     "plot_sweep": "studies.plot",
     "summarize_sweep": "studies.summary",
@@ -57,6 +59,7 @@ __all__ = [
     "load",
     "load_sweep",
     "plot_sweep",
+    "read_plan",
     "summarize_sweep",
     "sweep",
 ]

@@ -7,50 +7,60 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from mesa_evac.errors import InputError
-from mesa_evac.geometry.shapes import line_segments, parts, place
+from mesa_evac.geometry.shapes import line_segments, parts, place, rings, segments
 
 SNAP_DISTANCE = 0.25
 """An exit line that runs along a wall, at most this many metres from it, is a door in that wall."""
 
-_PARALLEL = np.sin(np.radians(5))
+_PARALLEL = np.tan(np.radians(25))
 _TOUCHING = 1e-4
+_SAME_DISTANCE = 0.005
+_SHALLOW = 0.3
+"""An exit area that reaches no further than this from the walls has no room for a body."""
 
 
 def fit_exit(name: str, shape: BaseGeometry, walkable: BaseGeometry, walls: np.ndarray) -> np.ndarray:
     """The segments that a person crosses to leave by this exit."""
-    if shape.area > 0:
-        on_floor = shape.boundary.intersection(walkable)
-        found = [line_segments(on_floor)]
-        if shape.intersection(walkable).area < _TOUCHING:  # drawn behind the wall, as a doorstep
-            doors = (_door_in_wall(edge, walls) for edge in line_segments(shape.boundary))
-            found = [door for door in doors if door is not None]
-    else:
-        found = []
-        for line in line_segments(shape):
-            door = _door_in_wall(line, walls)
-            on_floor = shapely.LineString(line.reshape(2, 2)).intersection(walkable)
-            found.append(line_segments(on_floor) if door is None else door)
-    crossings = np.vstack([np.empty((0, 4)), *found])
-    if len(crossings):
-        return crossings
-    if shape.covers(walkable):
+    walls = walls[_near(walls, shape.bounds, _SHALLOW)]
+    if shape.area == 0:
+        found = [_fit_line(line, walkable, walls) for line in line_segments(shapely.simplify(shape, 1e-9))]
+    elif walkable.difference(shape).area < _TOUCHING:
         raise InputError(f"exit {name!r} covers the whole plan. Draw it smaller.")
+    else:
+        found = _fit_area(shape, walkable, walls)
+    crossings = np.vstack([np.empty((0, 4)), *found])
+    crossings = crossings[_lengths(crossings) > _TOUCHING]
+    if len(crossings):
+        return crossings[np.sort(np.unique(crossings.round(6), axis=0, return_index=True)[1])]
+    distance = shape.distance(walkable)
+    where = (
+        f"is off the plan, {distance:.2f} m from the walkable area"
+        if distance > SNAP_DISTANCE
+        else "is off the plan: it is near a wall, but does not run along it"
+    )
     raise InputError(
-        f"exit {name!r} at {place(shape.centroid)} is off the plan, {shape.distance(walkable):.2f} m from "
-        "the walkable area. Draw it on the floor or on its outer wall, in the plan's coordinates."
+        f"exit {name!r} at {place(shape.centroid)} {where}. "
+        "Draw it on the floor or on its outer wall, in the plan's coordinates."
     )
 
 
 def open_walls(walls: np.ndarray, openings: np.ndarray) -> np.ndarray:
     """The walls without the stretches that lie under an opening."""
+    if not len(openings):
+        return walls
+    lines = shapely.linestrings(walls.reshape(-1, 2, 2))
+    doors = shapely.STRtree(shapely.linestrings(openings.reshape(-1, 2, 2)))
+    touched = np.unique(doors.query(lines, "dwithin", _TOUCHING)[0])
+    untouched, walls = np.delete(walls, touched, axis=0), walls[touched]
     for opening in openings:
-        index, first, last, _ = _alongside(opening, walls, _TOUCHING)
-        start, end = walls[index, :2], walls[index, 2:]
-        before = np.hstack([start, start + first[:, None] * (end - start)])
-        after = np.hstack([start + last[:, None] * (end - start), end])
+        index, under, _, _ = _alongside(opening, walls, _TOUCHING)
+        before, after = (
+            np.hstack([walls[index, :2], under[:, :2]]),
+            np.hstack([under[:, 2:], walls[index, 2:]]),
+        )
         stubs = np.vstack([before, after])
         walls = np.vstack([np.delete(walls, index, axis=0), stubs[_lengths(stubs) > _TOUCHING]])
-    return walls
+    return np.vstack([untouched, walls])
 
 
 def check_exit_shape(name: str, shape: BaseGeometry) -> None:
@@ -62,32 +72,72 @@ def check_exit_shape(name: str, shape: BaseGeometry) -> None:
         )
 
 
-def _door_in_wall(line: np.ndarray, walls: np.ndarray) -> np.ndarray | None:
-    """The line moved onto the nearest wall that it runs along, if there is one."""
-    index, first, last, distance = _alongside(line, walls, SNAP_DISTANCE)
-    if not len(index):
-        return None
-    nearest = distance <= distance.min() + 0.005
-    start, step = walls[index, :2], walls[index, 2:] - walls[index, :2]
-    door = np.hstack([start + first[:, None] * step, start + last[:, None] * step])[nearest]
-    covered = _lengths(door).sum()
-    return door if covered >= 0.8 * _lengths(line[None])[0] else None
+def _fit_line(line: np.ndarray, walkable: BaseGeometry, walls: np.ndarray) -> np.ndarray:
+    """A door in the walls that the line mostly runs along; else the part of it that is on the floor."""
+    door, beside = _door_in_wall(line, walls)
+    whole = shapely.LineString(line.reshape(2, 2))
+    if not len(door):
+        return line_segments(whole.intersection(walkable))
+    free = whole.difference(beside.buffer(_TOUCHING / 2, cap_style="flat")).intersection(walkable)
+    if free.length > beside.length / 4:
+        return line_segments(whole.intersection(walkable))
+    return np.vstack([door, line_segments(free)])
+
+
+def _fit_area(shape: BaseGeometry, walkable: BaseGeometry, walls: np.ndarray) -> list[np.ndarray]:
+    """The outline of the area's part on the floor, walls included, so that a body can always enter it."""
+    overlap = shapely.MultiPolygon(
+        [p for p in parts(shape.intersection(walkable), "Polygon") if p.area > _TOUCHING]
+    )
+    along_walls = shapely.multilinestrings(walls.reshape(-1, 2, 2)).buffer(_SHALLOW)
+    outline = segments(rings(shapely.simplify(overlap, 1e-9)))
+    if not along_walls.covers(overlap) and not overlap.is_empty:
+        return [outline]
+    if len(outline) and any(len(_alongside(edge, walls, _TOUCHING)[0]) for edge in outline):
+        return [outline]
+    # A doorstep behind the wall, or a mat just before it: the nearest stretch of wall is the door.
+    edges = segments(rings(shapely.simplify(shape, 1e-9)))
+    doors = np.vstack([np.empty((0, 4)), *(_door_in_wall(edge, walls)[0] for edge in edges)])
+    distance = shapely.distance(shapely.points((doors[:, :2] + doors[:, 2:]) / 2), shape)
+    return [outline, doors[distance <= distance.min(initial=np.inf) + SNAP_DISTANCE / 5]]
+
+
+def _door_in_wall(line: np.ndarray, walls: np.ndarray) -> tuple[np.ndarray, BaseGeometry]:
+    """The nearest walls that a line runs along, and the stretches of the line that they lie beside."""
+    _, pieces, spans, distance = _alongside(line, walls, SNAP_DISTANCE)
+    middle = spans.mean(axis=1)[:, None]
+    hidden = (spans[:, 0] < middle) & (middle < spans[:, 1]) & (distance < distance[:, None] - _SAME_DISTANCE)
+    seen = ~hidden.any(axis=1)
+    direction = (line[2:] - line[:2]) / _lengths(line[None])
+    beside = shapely.linestrings(line[:2] + spans[seen, :, None] * direction)
+    return pieces[seen], shapely.union_all(beside)
 
 
 def _alongside(
     line: np.ndarray, walls: np.ndarray, reach: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Walls parallel to a line and within reach: their rows, the shares that it spans, its distance."""
-    length = _lengths(walls)
-    along = (walls[:, 2:] - walls[:, :2]) / length[:, None]
-    ends = line.reshape(2, 1, 2) - walls[:, :2]
-    forward = (ends * along).sum(axis=2)
-    sideways = along[:, 0] * ends[..., 1] - along[:, 1] * ends[..., 0]
-    first, last = np.clip(np.sort(forward, axis=0) / length, 0, 1)
-    distance = np.abs(sideways).max(axis=0)
-    parallel = np.abs(sideways[0] - sideways[1]) <= _PARALLEL * _lengths(line[None])
-    index = np.flatnonzero(parallel & (distance <= reach) & ((last - first) * length > _TOUCHING))
-    return index, first[index], last[index], distance[index]
+    """The walls that run beside a line, within reach.
+
+    Returns their rows, their pieces beside it, the span of each piece along the line, and its distance.
+    """
+    length = _lengths(line[None])[0]
+    along = (line[2:] - line[:2]) / length
+    ends = walls.reshape(-1, 2, 2) - line[:2]
+    forward, sideways = ends @ along, ends @ np.array([-along[1], along[0]])
+    run, rise = forward[:, 1] - forward[:, 0], sideways[:, 1] - sideways[:, 0]
+    cut = forward.clip(0, length)
+    index = np.flatnonzero((np.abs(rise) <= _PARALLEL * np.abs(run)) & (np.ptp(cut, axis=1) > _TOUCHING))
+    share = (cut[index] - forward[index, :1]) / run[index, None]
+    offset = np.abs(sideways[index, :1] + share * rise[index, None])
+    near = offset.max(axis=1) <= reach
+    index, share = index[near], share[near]
+    pieces = walls[index, None, :2] + share[..., None] * (walls[index, None, 2:] - walls[index, None, :2])
+    return index, pieces.reshape(-1, 4), np.sort(cut[index], axis=1), offset[near].mean(axis=1)
+
+
+def _near(walls: np.ndarray, bounds: tuple[float, ...], reach: float) -> np.ndarray:
+    low, high = np.minimum(walls[:, :2], walls[:, 2:]), np.maximum(walls[:, :2], walls[:, 2:])
+    return ((low - reach <= bounds[2:]) & (high + reach >= bounds[:2])).all(axis=1)
 
 
 def _lengths(rows: np.ndarray) -> np.ndarray:

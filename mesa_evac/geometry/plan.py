@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from mesa_evac.errors import InputError, shorten, suggestion
 from mesa_evac.geometry.openings import check_exit_shape, fit_exit, open_walls
-from mesa_evac.geometry.shapes import MAX_EXTENT, as_area, as_shape, rings, segments
+from mesa_evac.geometry.shapes import as_area, as_shape, check_extent, rings, segments
 
 MAX_EXITS = 1_000
 _COLLINEAR = 1e-6
@@ -40,12 +40,7 @@ class FloorPlan:
         self, walkable: str | BaseGeometry, exits: Mapping[str, str | BaseGeometry] | None = None
     ) -> None:
         self.walkable = as_area(walkable, "the plan")
-        left, bottom, right, top = self.bounds
-        if max(right - left, top - bottom) > MAX_EXTENT:
-            raise InputError(
-                f"the plan is {right - left:,.0f} by {top - bottom:,.0f} m; the limit is "
-                f"{MAX_EXTENT:,.0f} m a side. If it is drawn in millimetres, scale it to metres."
-            )
+        check_extent(self.bounds)
         self.exits = _read_exits({} if exits is None else exits)
         outline = segments(rings(shapely.simplify(self.walkable, _COLLINEAR)))
         fitted = [fit_exit(name, shape, self.walkable, outline) for name, shape in self.exits.items()]
@@ -69,10 +64,14 @@ class FloorPlan:
         return self.exit_names.index(name)
 
     def exit_width(self, name: str) -> float:
-        """Length of the exit's line; for an area, of its longest side."""
+        """Length of the exit's line; for an area, of its longest side that is not a wall."""
         rows = self.exit_segments[self.exit_of_segment == self.exit_index(name)]
         lengths = np.hypot(*(rows[:, 2:] - rows[:, :2]).T)
-        return float(lengths.max() if self.exits[name].area > 0 else lengths.sum())
+        if self.exits[name].area == 0:
+            return float(lengths.sum())
+        middles = shapely.points((rows[:, :2] + rows[:, 2:]) / 2)
+        free = shapely.distance(middles, self.walkable.boundary) > 1e-4
+        return float(lengths[free].max() if free.any() else lengths.max())
 
     def with_exits(self, exits: Mapping[str, str | BaseGeometry]) -> FloorPlan:
         """A plan with these exits added, or put in place of those of the same name."""
@@ -91,11 +90,15 @@ class FloorPlan:
         return f"FloorPlan({self.walkable.area:,.0f} m2, exits={list(self.exits)})"
 
 
+def check_exit_count(count: int) -> None:
+    if count > MAX_EXITS:
+        raise InputError(f"the plan has {count:,} exits or more; the limit is {MAX_EXITS:,}.")
+
+
 def _read_exits(exits: object) -> dict[str, BaseGeometry]:
     if not isinstance(exits, Mapping):
         raise InputError(f"exits must map names to shapes, like {{'east': ...}}, not {shorten(exits)}.")
-    if len(exits) > MAX_EXITS:
-        raise InputError(f"the plan has {len(exits):,} exits; the limit is {MAX_EXITS:,}.")
+    check_exit_count(len(exits))
     shapes = {}
     for name, value in exits.items():
         if not isinstance(name, str) or not name.strip() or not name.isprintable():

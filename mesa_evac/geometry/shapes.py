@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
@@ -27,8 +27,7 @@ def as_shape(value: object, what: str) -> BaseGeometry:
     if shape.is_empty:
         raise InputError(f"{what} is empty. Give it coordinates.")
     points = shapely.get_coordinates(shape)
-    if len(points) > MAX_VERTICES:
-        raise InputError(f"{what} has {len(points):,} vertices; the limit is {MAX_VERTICES:,}. Simplify it.")
+    check_vertices(len(points), what)
     if not (np.abs(points) <= MAX_COORDINATE).all():
         x, y = points[~(np.abs(points) <= MAX_COORDINATE).all(axis=1)][0]
         raise InputError(
@@ -84,10 +83,32 @@ def place(point: object) -> str:
     return f"({x:.2f}, {y:.2f})"
 
 
-def _parse(text: str, what: str) -> BaseGeometry:
+def check_vertices(count: int, what: str) -> None:
+    if count > MAX_VERTICES:
+        raise InputError(
+            f"{what} has {count:,} vertices or more; the limit is {MAX_VERTICES:,}. Simplify it."
+        )
+
+
+def check_extent(bounds: Sequence[float] | np.ndarray) -> None:
+    left, bottom, right, top = bounds
+    if max(right - left, top - bottom) > MAX_EXTENT:
+        raise InputError(
+            f"the plan is {right - left:,.0f} by {top - bottom:,.0f} m; the limit is "
+            f"{MAX_EXTENT:,.0f} m a side. If it is drawn in millimetres, scale it to metres."
+        )
+
+
+def check_nesting(text: str, what: str) -> None:
+    """The WKT parser recurses, and would crash on brackets without end."""
     depths = itertools.accumulate(1 if bracket[0] == "(" else -1 for bracket in re.finditer(r"[()]", text))
     if any(depth > MAX_NESTING for depth in depths):
         raise InputError(f"{what} nests brackets more than {MAX_NESTING} deep. Flatten its collections.")
+
+
+def _parse(text: str, what: str) -> BaseGeometry:
+    check_vertices(text.count(","), what)
+    check_nesting(text, what)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # NaN is reported by the caller

@@ -20,6 +20,7 @@ from mesa_evac.geometry.readers.text import decode
 from mesa_evac.geometry.shapes import MAX_NESTING, as_shape
 from mesa_evac.groups import MAX_PEOPLE
 from mesa_evac.scenario.groups import CLASS_KEYS, PER_PERSON_KEYS, Groups, ScenarioGroup
+from mesa_evac.scenario.table import read_table
 
 DEFAULT_MODEL = "social_force"
 MAX_GROUPS = 10_000
@@ -177,10 +178,11 @@ def _read_plan(table: Any, overrides: Mapping[str, Any], exits: dict[str, Any], 
 
 
 def _groups_of_plan(starts: list[Start], document: Document) -> list[dict[str, Any]]:
+    """A group for each start area with a number; if none has one, one group for them all."""
     counted = [start for start in starts if "count" in start.settings]
-    if starts and not counted:
-        document.people_unstated = True
-        return [{"count": 1}]
+    if all("positions" in start.settings for start in counted) and len(counted) < len(starts):
+        document.people_unstated = not counted
+        return [{"name": start.name, "area": start.name} for start in counted] + [{"count": 0}]
     if empty := [start.name for start in starts if "count" not in start.settings]:
         document.notes.append(f"the plan gives no number of people for {', '.join(empty)}: left empty.")
     return [{"name": start.name, "area": start.name} for start in counted]
@@ -191,6 +193,8 @@ def _read_group(row: dict[str, Any], index: int, reading: Reading, files: Files)
         for key in row.keys() & CLASS_KEYS:
             raise InputError(f"{key} can only be given from Python: a scenario file holds no code.")
         _check_keys(row, {"table", *ScenarioGroup.model_fields} - set(CLASS_KEYS))
+        if "table" in row:
+            row = _with_table(row, files, reading.notes)
         group = ScenarioGroup(**_with_start(row, reading.starts))
         for name in group.known_exits or ():
             reading.plan.exit_index(name)
@@ -200,11 +204,31 @@ def _read_group(row: dict[str, Any], index: int, reading: Reading, files: Files)
         return group
 
 
+def _with_table(row: dict[str, Any], files: Files, notes: list[str]) -> dict[str, Any]:
+    row = dict(row)
+    name = row.pop("table")
+    if not isinstance(name, str):
+        raise InputError(f'table = {shorten(name)}: it must be the name of a file, like "people.csv".')
+    data, remarks = files.read(name), list[str]()
+    with about(name):
+        columns = read_table(decode(data, remarks), remarks)
+    notes += [f"{name}: {remark}" for remark in remarks]
+    count = len(next(iter(columns.values())))
+    if row.get("count", count) != count:
+        raise InputError(
+            f"count = {shorten(row['count'])}, but {name} lists {count} people. Leave count out."
+        )
+    for key in columns.keys() & row.keys():
+        raise InputError(f"{key} stands both in the group and in {name}. Keep one.")
+    return {**row, **columns, "count": count}
+
+
 def _with_start(row: dict[str, Any], starts: list[Start]) -> dict[str, Any]:
     """Resolve an area given by name, or not at all, among the plan's start areas."""
     area, named = row.get("area"), {start.name: start for start in starts}
-    if area is None and starts and "positions" not in row:
-        return {"spread": True, **row, "area": shapely.union_all([start.area for start in starts])}
+    areas = [start.area for start in starts if "positions" not in start.settings]
+    if area is None and areas and "positions" not in row:
+        return {"spread": True, **row, "area": shapely.union_all(areas)}
     if not isinstance(area, str):
         return row
     if area in named:

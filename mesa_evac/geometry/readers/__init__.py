@@ -1,31 +1,113 @@
-"""Read floor plans from the files that people have."""
+"""Read floor plans from the files that people have.
+
+A reader turns one format into a ``Sketch`` of shapes by role. ``assemble`` scales and repairs it.
+"""
 
 from __future__ import annotations
 
 import logging
+import os
+import re
 from collections.abc import Mapping
 from functools import lru_cache
+from pathlib import PurePath
 from typing import Any
 
 from shapely.geometry.base import BaseGeometry
 
+from mesa_evac.errors import InputError
 from mesa_evac.geometry.plan import FloorPlan
+from mesa_evac.geometry.readers import dxf, geojson, jupedsim, picture, text_map, wkt
+from mesa_evac.geometry.readers.assemble import assemble
 from mesa_evac.geometry.readers.files import Files, about
 from mesa_evac.geometry.readers.keys import PlanKeys
-from mesa_evac.geometry.readers.sketch import Reading
-from mesa_evac.geometry.readers.text import decode
+from mesa_evac.geometry.readers.sketch import Reading, Sketch
+from mesa_evac.geometry.readers.text import decode, unicode_encoding
+from mesa_evac.geometry.shapes import as_shape
+
+_SUFFIXES = {
+    "wkt": ".wkt",
+    "geojson": ".geojson .json",
+    "dxf": ".dxf",
+    "picture": ".png .jpg .jpeg .bmp .gif .tif .tiff .webp",
+}
+_UNSUPPORTED = {
+    ".dwg .ifc .rvt .skp": "DXF",
+    ".pdf .svg .eps": "DXF or PNG",
+    ".shp .gpkg .kml .kmz .osm": "GeoJSON",
+    ".xls .xlsx .ods": "CSV",
+    ".xml": "WKT or DXF",
+}
+_PICTURE_MARKS = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"II*\x00", b"MM\x00*", b"RIFF")
+
+
+def read_plan(
+    path: str | os.PathLike[str], *, exits: Mapping[str, str | BaseGeometry] | None = None, **keys: Any
+) -> FloorPlan:
+    """The floor plan in a file, with its own exits and those of ``exits``.
+
+    ``keys`` are those of a scenario's ``[plan]``. Repairs and assumptions are logged as warnings of the
+    logger ``mesa_evac``.
+    """
+    shapes = {name: as_shape(shape, f"exit {name!r}") for name, shape in (exits or {}).items()}
+    reading = read_file(os.fspath(path), Files(), PlanKeys(**keys), shapes)
+    for note in reading.notes:
+        tell(note)
+    return reading.plan
 
 
 def read_file(name: str, files: Files, keys: PlanKeys, exits: Mapping[str, BaseGeometry]) -> Reading:
+    """``exits`` are in metres. They are added to those of the file."""
+    data = b"" if files.is_folder(name) else files.read(name)
     with about(name):
-        return read_text(decode(files.read(name), []), keys, exits)
+        reading = assemble(_sketch(name, data, files, keys), keys, exits)
+    reading.notes = [f"{PurePath(name).name or name}: {note}" for note in reading.notes]
+    return reading
 
 
-def read_text(text: str, keys: PlanKeys, exits: Mapping[str, Any]) -> Reading:
-    return Reading(FloorPlan(text, exits), [], {}, [])
+def read_text(text: str, keys: PlanKeys, exits: Mapping[str, BaseGeometry]) -> Reading:
+    """A plan given as WKT in a scenario."""
+    keys.check_format("wkt")
+    return assemble(wkt.read(text, keys), keys, exits)
 
 
 @lru_cache(maxsize=256)
 def tell(note: str) -> None:
     """Log a note, once only: a batch reads the same file for every run."""
     logging.getLogger("mesa_evac").warning("%s", note)
+
+
+def _sketch(name: str, data: bytes, files: Files, keys: PlanKeys) -> Sketch:
+    if not data.strip() and not files.is_folder(name):
+        raise InputError("the file is empty. Export the plan again.")
+    kind = keys.format or _format_of(name, data, files)
+    keys.check_format(kind)
+    if kind == "jupedsim":
+        return jupedsim.read(name, data, files)
+    if kind in ("picture", "dxf"):
+        return (picture.read if kind == "picture" else dxf.read)(data, keys)
+    notes: list[str] = []
+    reader = {"wkt": wkt.read, "geojson": geojson.read, "map": text_map.read}[kind]
+    sketch = reader(decode(data, notes), keys)
+    sketch.notes[:0] = notes
+    return sketch
+
+
+def _format_of(name: str, data: bytes, files: Files) -> str:
+    """Go by the content where it shows, since files get renamed; else by the name."""
+    suffix = PurePath(name).suffix.lower()
+    if data.startswith(_PICTURE_MARKS):
+        return "picture"
+    for suffixes, better in _UNSUPPORTED.items():
+        if suffix in suffixes.split():
+            raise InputError(f"{suffix} files cannot be read. Export the plan as {better}.")
+    if files.is_folder(name) or data.startswith(b"PK\x03\x04"):
+        return "jupedsim"
+    head = data[:4000].decode(unicode_encoding(data), errors="ignore").lstrip("\ufeff \t\r\n")
+    if data.startswith(dxf.BINARY_MARK) or re.search(r"^\s*0\s+SECTION\s*$", head, re.MULTILINE):
+        return "dxf"
+    if head.startswith(("{", "[")):
+        return "jupedsim" if jupedsim.is_config(data) else "geojson"
+    if wkt.START.search(head):
+        return "jupedsim" if jupedsim.is_geometry(name, files) else "wkt"
+    return next((kind for kind, suffixes in _SUFFIXES.items() if suffix in suffixes.split()), "map")

@@ -31,7 +31,7 @@ _LAYERS = ("floor_layers", "wall_layers", "exit_layers", "start_layers")
 _DRAWN = ("units", "scale", "wall_thickness", "close_gaps")
 _KEYS_OF_FORMAT = {
     "wkt": (*_DRAWN, *_LAYERS),
-    "geojson": (*_DRAWN, *_LAYERS),
+    "geojson": (*_DRAWN, *_LAYERS, "level"),
     "dxf": (*_DRAWN, *_LAYERS),
     "jupedsim": _DRAWN,
     "picture": ("scale", "floor_colours", "wall_colours", "exit_colours", "start_colours"),
@@ -57,6 +57,7 @@ class PlanKeys(Parameters):
     wall_layers: Names | None = parameter(None, "Layers of walls and obstacles.")
     exit_layers: Names | None = parameter(None, "Layers of exits.")
     start_layers: Names | None = parameter(None, "Layers of start areas.")
+    level: str | float | None = parameter(None, "The storey to read, where GeoJSON features have levels.")
     floor_colours: Names | None = parameter(None, "Colours of the floor. Default: white.")
     wall_colours: Names | None = parameter(None, "Colours of walls. Default: black.")
     exit_colours: Names | None = parameter(None, "Colours of exits. Default: red or green.")
@@ -78,6 +79,11 @@ class PlanKeys(Parameters):
         if self.units is not None and self.scale is not None:
             raise ValueError("give units or scale, not both")
         return self
+
+    @property
+    def metres_a_unit(self) -> float | None:
+        """The scale, if a key gives it."""
+        return self.scale or METRES.get(self.units or "")
 
     def check_format(self, kind: str) -> None:
         """Refuse a key that would have no effect on this kind of file."""

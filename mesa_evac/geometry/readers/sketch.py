@@ -2,12 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 from shapely.geometry.base import BaseGeometry
 
+from mesa_evac.errors import shorten
 from mesa_evac.geometry.plan import FloorPlan
+from mesa_evac.geometry.shapes import parts
+
+
+@dataclass
+class Item:
+    """A shape on a layer, before its role is known."""
+
+    shape: BaseGeometry
+    name: str = ""
+    settings: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass
@@ -31,15 +43,20 @@ class Sketch:
     notes: list[str] = field(default_factory=list)
     declared_scale: float | None = None
     """Metres a unit, where the file says."""
-    may_be_degrees: bool = False
+    journeys: list[BaseGeometry] = field(default_factory=list)
+    """Lines from a start area to the exit that its people take."""
+    inner_floors_are_holes: bool = True
+    """Whether a floor outline inside another is an obstacle, as in a drawing, or just more floor."""
+    clean: bool = False
+    """Whether the shapes are in metres and need no repair."""
 
-    def add(self, role: str, shape: BaseGeometry, name: str = "") -> None:
+    def add(self, role: str, item: Item) -> None:
         if role == "exit":
-            self.exits.append((name, shape))
+            self.exits.append((item.name, item.shape))
         elif role == "start":
-            self.starts.append(Start(name, shape))
+            self.starts.append(Start(item.name, item.shape, dict(item.settings)))
         else:
-            (self.floors if role == "floor" else self.walls).append(shape)
+            (self.floors if role == "floor" else self.walls).extend(parts(item.shape))
 
 
 @dataclass
@@ -50,3 +67,18 @@ class Reading:
     starts: list[Start]
     parameters: dict[str, Any]
     notes: list[str]
+
+
+def counted(number: int, thing: str) -> str:
+    """A number with its noun, as notes give it.
+
+    >>> counted(1, "gap"), counted(1200, "gap")
+    ('1 gap', '1,200 gaps')
+    """
+    return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
+def listed(names: Iterable[str], most: int = 12) -> str:
+    """Names for a message, cut short if there are many."""
+    quoted = [shorten(name, 45) for name in names]
+    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if len(quoted) > most else "")

@@ -1,0 +1,140 @@
+"""``mesa-evac check``: show a plan as it is understood, and whether it can be run."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from mesa_evac.cli.options import Settings, Target, resolve_target
+from mesa_evac.cli.terminal import compile_notice, show
+from mesa_evac.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from mesa_evac.cli.survey import Survey
+    from mesa_evac.groups import Group
+
+_MAKER = "mesa-evac check"
+_SIGNED = {".png": "Software", ".svg": "Creator", ".pdf": "Creator"}
+"""The formats, and the field in which each names the program that made it."""
+_MOST_LISTED = 12
+
+
+def check(
+    target: Target = None,
+    settings: Settings = None,
+    picture: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A .png, .svg or .pdf file. Default: NAME-check.png.")
+    ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace a file that check did not draw.")
+    ] = False,
+) -> None:
+    """Draw a plan as it is understood, and say whether it can be run."""
+    name = Path(target).resolve().name if target else "office.toml"
+    picture = picture or Path(f"{Path(name).stem}-check.png")
+    _check_picture(picture, overwrite)
+    scenario = resolve_target(target, settings)
+
+    from mesa_evac.cli.survey import draw_survey, survey
+    from mesa_evac.groups import Group
+
+    with compile_notice():
+        model = scenario() if scenario.plan is None else None
+        plan = scenario.plan or model.plan  # type: ignore[union-attr]
+        groups = (
+            model.groups if model else scenario.model_groups() or [Group(count=scenario.parameters.people)]
+        )
+        found = survey(plan, _largest_radius(groups, scenario.parameters))
+        show(_describe(found, groups))
+        _save(draw_survey(found, groups, name), picture)
+        show(f"Picture: {picture}")
+        if model is None:
+            scenario()  # placing the people shows the faults that remain
+    show("Ready to run.")
+
+
+def _check_picture(path: Path, overwrite: bool) -> None:
+    if path.suffix.lower() not in _SIGNED:
+        raise InputError(f"--picture {path}: the name must end in one of {', '.join(_SIGNED)}.")
+    try:
+        foreign = path.exists() and not (path.is_file() and _MAKER.encode() in path.read_bytes())
+    except OSError:
+        foreign = True
+    if foreign and not overwrite:
+        raise InputError(
+            f"{path} exists, and check did not draw it. Choose another name, or add --overwrite."
+        )
+
+
+def _save(figure: Figure, path: Path) -> None:
+    suffix, drawn = path.suffix.lower(), io.BytesIO()
+    figure.savefig(drawn, format=suffix[1:], metadata={_SIGNED[suffix]: _MAKER})
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(drawn.getvalue())
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}. Choose another with --picture.") from None
+
+
+def _largest_radius(groups: Sequence[Group], defaults: Any) -> float:
+    """Of a distribution: its upper end, or else two standard deviations above its mean."""
+    radii = []
+    for group in groups:
+        radius = group.source_of("radius", defaults).radius
+        if hasattr(radius, "distribution"):
+            radius = radius.high or radius.mean + 2 * radius.sd
+        radii += radius if isinstance(radius, tuple) else [radius]
+    return max(radii, default=0.2)
+
+
+def _describe(found: Survey, groups: Sequence[Group]) -> str:
+    import numpy as np
+
+    from mesa_evac.geometry.shapes import parts, place
+
+    plan = found.plan
+    left, bottom, right, top = plan.bounds
+    lines = [f"Floor: {plan.walkable.area:,.1f} m2, from {place((left, bottom))} to {place((right, top))}"]
+    lines += _section(
+        f"Exits: {len(plan.exits)}",
+        [
+            f"{name}: {plan.exit_width(name):.2f} m wide at {place(s.centroid)}"
+            for name, s in plan.exits.items()
+        ],
+    )
+    lines += _section(
+        f"People: {sum(group.count for group in groups):,}",
+        [f"{group.label(index)}: {group.count:,} {_start(group)}" for index, group in enumerate(groups)],
+    )
+    if np.isfinite(found.distance).any():
+        lines.append(f"Longest walk to the nearest exit: {np.nanmax(found.distance):,.1f} m")
+    if not found.unreachable.is_empty:
+        rooms = sorted(parts(found.unreachable, "Polygon"), key=lambda room: -room.area)
+        lines += _section(
+            f"No way to an exit: {found.unreachable.area:,.1f} m2",
+            [f"{room.area:,.1f} m2 at {place(room.point_on_surface())}" for room in rooms],
+        )
+    if found.gaps:
+        lines += _section(
+            f"Gaps too narrow for a body {2 * found.radius:.2f} m wide: {len(found.gaps)}",
+            [f"{gap.length:.2f} m at {place(gap.centroid)}" for gap in found.gaps],
+        )
+    return "\n".join(lines)
+
+
+def _start(group: Group) -> str:
+    where = "at given positions" if group.positions else "anywhere"
+    where = where if group.area is None else f"in {group.area.area:,.1f} m2"
+    arriving = "" if group.arrival_time == 0 else ", arriving over time"
+    return where + arriving + (f", leaving by {', '.join(group.known_exits)}" if group.known_exits else "")
+
+
+def _section(heading: str, items: list[str]) -> list[str]:
+    more = [f"and {len(items) - _MOST_LISTED} more"] if len(items) > _MOST_LISTED else []
+    return [heading, *(f"  {item}" for item in items[:_MOST_LISTED] + more)]

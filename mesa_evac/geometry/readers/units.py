@@ -1,0 +1,94 @@
+"""Bring a sketch to metres, or say which key is needed to do so."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+import shapely
+
+from mesa_evac.errors import InputError
+from mesa_evac.geometry.readers.keys import PlanKeys, how_to_set
+from mesa_evac.geometry.readers.sketch import Sketch
+from mesa_evac.geometry.shapes import check_extent
+
+_SMALLEST, _LARGEST = 0.5, 2_000.0
+"""A plan whose longer side is outside these, in metres, is probably in another unit."""
+_SMALLEST_DECLARED = 3.0
+"""The same for a declared unit other than metres, which drawings often keep from a template."""
+_WORTH_A_NOTE = 300.0
+_SET_DEGREES = how_to_set("units", '"degrees"')
+_EQUATOR_RADIUS, _ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3  # WGS 84
+
+Conversion = Callable[[np.ndarray], np.ndarray]
+
+
+def to_metres(sketch: Sketch, keys: PlanKeys) -> bool:
+    """Convert the sketch's shapes. True if that changed them."""
+    bounds = shapely.total_bounds(sketch.floors or sketch.walls)
+    convert = _from_degrees(bounds, sketch) if keys.units == "degrees" else _scaling(bounds, sketch, keys)
+    if convert is None:
+        check_extent(bounds)
+        return False
+    check_extent(convert(bounds.reshape(2, 2)).ravel())
+
+    def moved(shape: shapely.Geometry) -> shapely.Geometry:
+        return shapely.transform(shape, lambda points: convert(points).round(6))
+
+    for shapes in (sketch.floors, sketch.walls, sketch.journeys):
+        shapes[:] = map(moved, shapes)
+    sketch.exits = [(name, moved(shape)) for name, shape in sketch.exits]
+    for start in sketch.starts:
+        start.area = moved(start.area)
+    return True
+
+
+def _scaling(bounds: np.ndarray, sketch: Sketch, keys: PlanKeys) -> Conversion | None:
+    scale = keys.metres_a_unit or _presumed_scale(bounds, sketch)
+    return None if scale == 1 else lambda points: points * scale
+
+
+def _presumed_scale(bounds: np.ndarray, sketch: Sketch) -> float:
+    scale = sketch.declared_scale or 1.0
+    width, height = bounds[2:] - bounds[:2]
+    longer = max(width, height) * scale
+    size = f"{width * scale:,.4g} by {height * scale:,.4g} m".replace("e+0", "e")
+    if max(width, height) < _SMALLEST and _could_be_degrees(bounds):
+        raise InputError(
+            f"the coordinates, near ({bounds[0]:.5f}, {bounds[1]:.5f}), look like longitude and latitude. "
+            f"If they are, in that order, set {_SET_DEGREES}."
+        )
+    if not (_SMALLEST if scale == 1 else _SMALLEST_DECLARED) <= longer < _LARGEST:
+        unit = f"by its declared unit of {scale:g} m" if sketch.declared_scale else "in metres"
+        likely = '"mm"' if max(width, height) >= _LARGEST else '"m"'
+        raise InputError(
+            f"the plan is {width:,.6g} by {height:,.6g} units, which {unit} is {size}. Is it in millimetres "
+            f"or metres? Set {how_to_set('units', likely)}; the units are m, cm, mm, ft and in."
+        )
+    if scale != 1:
+        sketch.notes.append(f"the file's unit is {scale:.4g} m, which makes the plan {size}.")
+    elif min(width, height) > _WORTH_A_NOTE:
+        sketch.notes.append(f"read as metres, the plan is {size}. If that is wrong, set units.")
+    return scale
+
+
+def _could_be_degrees(bounds: np.ndarray) -> bool:
+    return bool((np.abs(bounds) <= (180, 90, 180, 90)).all())
+
+
+def _from_degrees(bounds: np.ndarray, sketch: Sketch) -> Conversion:
+    """Metres east and north of the plan's south-west corner, on the plane that touches the ellipsoid."""
+    if not _could_be_degrees(bounds):
+        raise InputError(
+            f'units = "degrees", but the plan reaches ({bounds[2]:g}, {bounds[3]:g}), which is no longitude '
+            "and latitude. Choose another unit."
+        )
+    latitude = math.radians((bounds[1] + bounds[3]) / 2)
+    flattened = 1 - _ECCENTRICITY_SQUARED * math.sin(latitude) ** 2
+    east = _EQUATOR_RADIUS * math.cos(latitude) / flattened**0.5
+    north = _EQUATOR_RADIUS * (1 - _ECCENTRICITY_SQUARED) / flattened**1.5
+    sketch.notes.append(
+        f"coordinates are now metres east and north of longitude {bounds[0]:.7f}, latitude {bounds[1]:.7f}."
+    )
+    return lambda points: np.radians(points - bounds[:2]) * (east, north)
