@@ -9,6 +9,18 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from mesa_evac import analysis
+    from mesa_evac.behaviours import (
+        Behaviour,
+        Communication,
+        ExitSeeking,
+        ExitSighting,
+        Herding,
+        Memory,
+        WallFollowing,
+    )
+    from mesa_evac.continuous.agents import InformedPedestrian, Pedestrian, UninformedPedestrian
+    from mesa_evac.continuous.people import People
+    from mesa_evac.continuous.social_force import SocialForceModel
     from mesa_evac.errors import InputError
     from mesa_evac.geometry.plan import FloorPlan
     from mesa_evac.geometry.readers import read_plan
@@ -18,6 +30,8 @@ if TYPE_CHECKING:
     from mesa_evac.groups import Group
     from mesa_evac.presets.dark_corridor import DarkCorridor
     from mesa_evac.presets.floor_field_room import FloorFieldRoom
+    from mesa_evac.presets.limited_view_hall import LimitedViewHall
+    from mesa_evac.presets.two_door_room import TwoDoorRoom
     from mesa_evac.results.result import Result
     from mesa_evac.scenario import Scenario, load
     from mesa_evac.studies.folder import load_sweep
@@ -26,6 +40,20 @@ if TYPE_CHECKING:
     from mesa_evac.studies.summary import summarize_sweep
 
 _HOMES = {
+    "LimitedViewHall": "presets.limited_view_hall",
+    "TwoDoorRoom": "presets.two_door_room",
+    "Herding": "behaviours",
+    "WallFollowing": "behaviours",
+    "Memory": "behaviours",
+    "Communication": "behaviours",
+    "ExitSighting": "behaviours",
+    "ExitSeeking": "behaviours",
+    "Behaviour": "behaviours",
+    "People": "continuous.people",
+    "UninformedPedestrian": "continuous.agents",
+    "InformedPedestrian": "continuous.agents",
+    "Pedestrian": "continuous.agents",
+    "SocialForceModel": "continuous.social_force",
     "DarkCorridor": "presets.dark_corridor",
     "FloorFieldModel": "grid.floor_field",
     "FloorFieldRoom": "presets.floor_field_room",
@@ -45,16 +73,30 @@ _HOMES = {
 }
 
 __all__ = [
+    "Behaviour",
+    "Communication",
     "DarkCorridor",
+    "ExitSeeking",
+    "ExitSighting",
     "FloorFieldModel",
     "FloorFieldRoom",
     "FloorPlan",
     "GridPedestrian",
     "Group",
+    "Herding",
+    "InformedPedestrian",
     "InputError",
     "LatticeModel",
+    "LimitedViewHall",
+    "Memory",
+    "Pedestrian",
+    "People",
     "Result",
     "Scenario",
+    "SocialForceModel",
+    "TwoDoorRoom",
+    "UninformedPedestrian",
+    "WallFollowing",
     "analysis",
     "load",
     "load_sweep",

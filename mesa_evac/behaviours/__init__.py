@@ -1,1 +1,11 @@
 """The rules that decide where people want to go: one short file a rule."""
+
+from mesa_evac.behaviours.behaviour import Behaviour
+from mesa_evac.behaviours.communication import Communication
+from mesa_evac.behaviours.exit_seeking import ExitSeeking
+from mesa_evac.behaviours.exit_sighting import ExitSighting
+from mesa_evac.behaviours.herding import Herding
+from mesa_evac.behaviours.memory import Memory
+from mesa_evac.behaviours.wall_following import WallFollowing
+
+__all__ = ["Behaviour", "Communication", "ExitSeeking", "ExitSighting", "Herding", "Memory", "WallFollowing"]

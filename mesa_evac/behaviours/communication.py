@@ -1,0 +1,38 @@
+"""Ask the way."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mesa_evac.behaviours.behaviour import Behaviour
+
+if TYPE_CHECKING:
+    from mesa_evac.continuous.people import People
+
+
+class Communication(Behaviour):
+    """Ask the nearest informed person within perception, and head for the spot that they name.
+
+    p_n = N_c - P in metres, where N_c is the exit's middle plus Gaussian noise (section 2.5 of Xue et al.).
+    Later rules find this step's answers in the states ``heard_exit`` and ``heard_spot``.
+    """
+
+    def default_weight(self, people: People) -> float:
+        return people.parameters.communication_weight
+
+    def apply(self, people: People) -> np.ndarray | None:
+        parameters, everyone = people.parameters, people.everyone
+        if not parameters.communication:
+            return None
+        answering = everyone.knows_exit if parameters.answer_after_seeing else everyone.informed
+        source = people.nearest(among=answering, where=~people.knows_exit)
+        told = np.flatnonzero(source >= 0)
+        exits, spots = people.state("heard_exit", -1), people.state("heard_spot", (0.0, 0.0))
+        exits[:] = -1
+        exits[told] = everyone.exit[source[told]]
+        noise = people.rng.normal(0, np.sqrt(parameters.communication_noise), (len(told), 2))
+        spots[told] = people.exit_positions[exits[told]] + noise
+        people.hear_of(exits, source)
+        return people.way_to_spot(exits, spots)

@@ -1,0 +1,18 @@
+"""Know an exit on seeing it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from mesa_evac.behaviours.behaviour import Behaviour
+
+if TYPE_CHECKING:
+    from mesa_evac.continuous.people import People
+
+
+class ExitSighting(Behaviour):
+    """Someone who knows no exit and sees one that they can reach knows it from then on."""
+
+    def apply(self, people: People) -> None:
+        if people.parameters.exit_sighting:
+            people.learn(people.exit_in_sight(where=~people.knows_exit))

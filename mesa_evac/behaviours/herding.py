@@ -1,0 +1,25 @@
+"""Go where the others go."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mesa_evac.behaviours.behaviour import Behaviour, normalised
+
+if TYPE_CHECKING:
+    from mesa_evac.continuous.people import People
+
+
+class Herding(Behaviour):
+    """p_h: the direction of the mean velocity of those in sight, for whoever hears no answer (Eq. 10 of Xue et al.)."""
+
+    def default_weight(self, people: People) -> float:
+        return people.parameters.herding_weight
+
+    def apply(self, people: People) -> np.ndarray | None:
+        if not people.parameters.herding:
+            return None
+        unanswered = ~people.knows_exit & (people.state("heard_exit", -1) < 0)
+        return normalised(people.mean_seen(people.everyone.velocity, where=unanswered))

@@ -1,0 +1,276 @@
+"""What the models in continuous space share: everything but the body and its forces."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property, partial
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+import shapely
+from pydantic import field_validator
+
+from mesa_evac import _compat
+from mesa_evac.behaviours.parameters import RuleParameters
+from mesa_evac.continuous.agents import InformedPedestrian, Pedestrian, UninformedPedestrian
+from mesa_evac.continuous.arrivals import Arrivals
+from mesa_evac.continuous.crowd import Crowd
+from mesa_evac.continuous.deciding import decide
+from mesa_evac.continuous.knowledge import LEVELS, Knowledge
+from mesa_evac.continuous.navigator import Navigator
+from mesa_evac.continuous.perception import Perception
+from mesa_evac.continuous.surroundings import Surroundings
+from mesa_evac.continuous.watchdog import Watchdog
+from mesa_evac.errors import InputError
+from mesa_evac.geometry.placement import Region
+from mesa_evac.geometry.plan import FloorPlan
+from mesa_evac.geometry.shapes import as_area
+from mesa_evac.groups import Group, Traits
+from mesa_evac.kernels.bodies import GONE, INSIDE
+from mesa_evac.kernels.bookkeeping import take_census
+from mesa_evac.model import EvacuationModel, ModelParameters
+from mesa_evac.parameters import parameter
+from mesa_evac.results.trajectories import Frame
+
+_CENSUS = ("mean_speed", "mean_pressure", "max_pressure", *LEVELS)
+
+
+class ContinuousParameters(RuleParameters, Traits, ModelParameters):
+    step_length: float = parameter(0.1, "Model time in one Mesa step.", unit="s", low=0.001, high=1)
+    relaxation_time: float = parameter(
+        0.5,
+        "Time to reach the desired velocity.",
+        unit="s",
+        symbol="tau",
+        low=0.05,
+        high=10,
+        source="Helbing",
+    )
+    max_speed: float = parameter(
+        10.0, "Nobody moves faster than this.", unit="m/s", symbol="vmax", low=0.1, high=20
+    )
+    start_velocity: float = parameter(
+        0.0, "Standard deviation of each component of the first velocity.", unit="m/s", low=0, high=5
+    )
+    stop_after: int | None = parameter(None, "The run is complete at this many passages.", low=1, high=1e9)
+    stall_time: float = parameter(
+        60.0, "The run has stalled when nobody gets anywhere for this long.", unit="s", low=1, high=1e9
+    )
+    exit_runout: float = parameter(
+        0.0, "How far people walk on past an exit, still pushing.", unit="m", low=0, high=10
+    )
+    route_clearance: float | None = parameter(
+        None,
+        "Room that routes keep from corners. Default: 1 to 3 cm over the radius.",
+        unit="m",
+        low=0,
+        high=2,
+    )
+    exit_inset: float | None = parameter(
+        None,
+        "How far from its posts an exit is aimed at. Default: the route's clearance.",
+        unit="m",
+        low=0,
+        high=100,
+    )
+    reentry: bool = parameter(
+        False, "Who leaves comes in again where there is free room, for a steady state."
+    )
+    reentry_area: Any = parameter(
+        None, "Where they come in again, as WKT or shapely. Default: their group's area."
+    )
+    threads: int | None = parameter(
+        None,
+        "Threads for the physics; they never change the result. Default: one for every 8,000 people, up to the cores.",
+        low=1,
+        high=64,
+    )
+    informed_class: type = parameter(InformedPedestrian, "Agent class of the informed, from Python.")
+    uninformed_class: type = parameter(UninformedPedestrian, "Agent class of the others, from Python.")
+
+    @field_validator("reentry_area")
+    @classmethod
+    def _read_area(cls, area: Any) -> Any:
+        return None if area is None else as_area(area, "the area")
+
+
+class ContinuousModel(EvacuationModel):
+    """People who decide, then move. A subclass gives them a body by implementing ``_move``."""
+
+    Parameters: ClassVar[type[ContinuousParameters]] = ContinuousParameters
+
+    def __init__(
+        self, plan: FloorPlan, groups: Sequence[Group | Mapping[str, Any]] | None = None, **kwargs: Any
+    ) -> None:
+        super().__init__(plan, groups, **kwargs)
+        parameters = self.parameters
+        self._crowd = Crowd()
+        self._surroundings = Surroundings(plan)
+        self._navigator = Navigator(
+            plan,
+            self._crowd,
+            clearance=parameters.route_clearance,
+            inset=parameters.exit_inset,
+            threads=parameters.threads,
+        )
+        self._knowledge = Knowledge(self._crowd, self._navigator)
+        self._kinds: list[type[Pedestrian]] = []
+        self._agents_by_row: list[Any] = []
+        self._remaining = sum(group.count for group in self.groups)
+        self._perceived: Perception | None = None
+        self._deciding = False
+        self._census: tuple[float, ...] = ()
+        self._arrivals = Arrivals(self)
+        self._arrivals.populate()
+        self._reentry_region = self._find_reentry_region()
+        self._watchdog = Watchdog(self._crowd, parameters.stall_time)
+
+    @property
+    def people(self) -> int:
+        return self._crowd.count
+
+    @property
+    def remaining(self) -> int:
+        return self._remaining
+
+    def snapshot(self) -> pd.DataFrame:
+        """``id, x, y, orientation, vx, vy, radius, mass, pressure`` of everyone inside now."""
+        return pd.DataFrame(self._snapshot_columns())
+
+    def register_agent(self, agent: Any) -> None:
+        super().register_agent(agent)
+        _compat.release(self)
+
+    def _move(self, until: float) -> bool:
+        """Run the physics from ``elapsed`` to ``until``. Returns whether anyone's status changed."""
+        raise NotImplementedError
+
+    def _shape_bodies(self, rows: np.ndarray, group: Group) -> None:
+        """Give new rows whatever their bodies have beyond a radius and a mass."""
+
+    def _footprint(self, rows: np.ndarray) -> np.ndarray:
+        """The radius of the disc that must be free where each of these people appears."""
+        return self._crowd.radius[rows]
+
+    def _orientation(self, rows: np.ndarray) -> np.ndarray:
+        direction = self._crowd.direction.take(rows, 0)
+        return np.arctan2(direction[:, 1], direction[:, 0])
+
+    def _advance(self) -> None:
+        crowd, parameters = self._crowd, self.parameters
+        self._arrivals.admit()
+        self._deciding = True
+        try:
+            decide(self)
+        finally:
+            self._deciding, self._perceived = False, None
+        until = min(round(self.elapsed + parameters.step_length, 9), parameters.time_limit)
+        inside, bodies = crowd.inside, crowd.bodies
+        before = crowd.position.take(inside, 0) if parameters.stop_after else None
+        if len(bodies) and self._move(until):
+            self._let_out(inside, before)
+            if parameters.reentry:
+                self._arrivals.wait_to_reenter(bodies[crowd.status[bodies] == GONE])
+        self.elapsed = until
+        counts = np.zeros(len(LEVELS), int)
+        means = take_census(crowd.inside, crowd.velocity, crowd.pressure, crowd.knowledge, counts)
+        self._census = (*means, *counts.tolist())
+
+    def _let_out(self, inside: np.ndarray, before: np.ndarray | None) -> None:
+        """Count the passages of this step. Anyone past ``stop_after`` stays where they were ``before`` it."""
+        crowd = self._crowd
+        out = (crowd.status[inside] != INSIDE).nonzero()[0]
+        out = out[crowd.exit_time[inside[out]].argsort(kind="stable")]
+        if before is not None:
+            out, surplus = np.split(out, [self.parameters.stop_after - self.evacuated])
+            crowd.position[inside[surplus]], crowd.status[inside[surplus]] = before[surplus], INSIDE
+        crowd.note_change()
+        rows = inside[out]
+        self._count_passages(rows + 1, crowd.exit[rows], crowd.exit_time[rows])
+        self._remaining -= 0 if self.parameters.reentry else len(rows)
+        for row in rows.tolist():
+            self.deregister_agent(self._agents_by_row[row])
+
+    def _ending(self) -> tuple[str, str] | None:
+        if self._remaining and self.evacuated == self.parameters.stop_after:
+            return (
+                "complete",
+                f"{self.evacuated:,} are out after {self._clock(self._last_passage())}, as asked",
+            )
+        ending, watchdog = super()._ending(), self._watchdog
+        if (
+            not ending
+            and watchdog.is_due(self.elapsed)
+            and watchdog.has_stalled(self.elapsed, self._arrivals.next_time)
+        ):
+            return "stalled", f"stalled at {self._clock()}: {watchdog.describe()}"
+        return ending
+
+    def _frame(self) -> Frame:
+        rows = self._crowd.inside
+        return Frame(rows + 1, self._crowd.position.take(rows, 0), self._orientation(rows))
+
+    def _snapshot_columns(self) -> dict[str, np.ndarray]:
+        crowd, rows, (ids, position, orientation) = self._crowd, self._crowd.inside, self._frame()
+        return {
+            "id": ids,
+            "x": position[:, 0],
+            "y": position[:, 1],
+            "orientation": orientation,
+            "vx": crowd.velocity[rows, 0],
+            "vy": crowd.velocity[rows, 1],
+            **{name: getattr(crowd, name)[rows] for name in ("radius", "mass", "pressure")},
+        }
+
+    def _reporters(self) -> dict[str, Any]:
+        census = {name: partial(_from_census, index) for index, name in enumerate(_CENSUS)}
+        return {**super()._reporters(), "inside": partial(_count_inside), **census}
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {**super()._tables(), "knowledge": self._knowledge.table(self.plan.exit_names)}
+
+    @property
+    def _perception(self) -> Perception:
+        if self._perceived is None or self._perceived.changes != self._crowd.changes:
+            blocking = self.parameters.walls_block_hearing
+            self._perceived = Perception(self._crowd, self._surroundings, walls_block_hearing=blocking)
+        return self._perceived
+
+    def _note_move(self, row: int) -> None:
+        """Someone was put elsewhere. Within a step, all still perceive the crowd as it was at its start."""
+        self._crowd.route["goal"][row] = -1
+        if not self._deciding:
+            self._perceived = None
+
+    def _exits_aimed_at(self, rows: np.ndarray) -> np.ndarray:
+        """The nearest known exit of rows that know one."""
+        self._navigator.ways(rows, self._crowd.known[rows])
+        return self._navigator.destinations(rows)[0]
+
+    @cached_property
+    def _widest(self) -> float:
+        """The largest radius in the crowd when someone first looks for a wall."""
+        return float(self._crowd.radius.max())
+
+    def _find_reentry_region(self) -> Region | None:
+        area = self.parameters.reentry_area
+        if area is None or not self.people:
+            return None
+        radius = float(self._footprint(np.arange(self.people)).max())
+        floor = shapely.intersection(
+            self.plan.walkable.buffer(-radius), self._navigator.router_for(radius).reachable_area()
+        )
+        if area.intersection(floor).area == 0:
+            raise InputError(
+                "reentry_area has no spot clear of the walls from which an exit can be reached. Move or widen it."
+            )
+        return Region(area.intersection(floor))
+
+
+def _from_census(index: int, model: ContinuousModel) -> float:
+    return model._census[index] if model._census else 0
+
+
+def _count_inside(model: ContinuousModel) -> int:
+    return len(model._crowd.inside)

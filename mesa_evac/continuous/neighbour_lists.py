@@ -1,0 +1,92 @@
+"""Keep the packed copy of the crowd, and its lists of neighbours and walls, for any kind of body."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mesa_evac.continuous.crowd import Crowd
+from mesa_evac.continuous.surroundings import Surroundings
+from mesa_evac.kernels.bodies import BODY, DISC, Lists, State, list_neighbours, pack, survey, unpack
+from mesa_evac.kernels.cells import sort_into_cells
+from mesa_evac.kernels.motion import Exits
+from mesa_evac.kernels.segment_index import SegmentIndex
+from mesa_evac.kernels.threads import BLOCK, shared_out
+
+_pack, _list_neighbours, _unpack = shared_out(pack), shared_out(list_neighbours), shared_out(unpack)
+_LONGEST_MOVE = 0.1
+"""No sub-step may move a body farther than this many metres."""
+
+
+class NeighbourLists:
+    """Verlet lists: they hold all that is in range until someone has moved by ``leeway``.
+
+    Args:
+        crowd: Whom to pack.
+        surroundings: The plan's indexes.
+        gap: The widest gap across which two bodies act on each other.
+        wall_gap: The same for a body and a wall.
+    """
+
+    def __init__(self, crowd: Crowd, surroundings: Surroundings, gap: float, wall_gap: float) -> None:
+        self._crowd, self._surroundings = crowd, surroundings
+        self._gap, self._wall_gap = gap, max(wall_gap, _LONGEST_MOVE)
+        self.lists = _allocate(0, 0, 0)
+        self.count = 0
+        self.leeway = self.smallest = self.fastest = 0.0
+
+    def build(self, threads: int, duration: float, state: State | None = None) -> None:
+        """Pack the bodies and make lists that should last ``duration``. They grow as they need."""
+        rows, surroundings, state = self._crowd.bodies, self._surroundings, state or self._crowd.state
+        self.count = len(rows)
+        self.smallest, largest, self.fastest = survey(state, rows)
+        self.leeway = min(1.1 * self.fastest * duration + 0.02, 0.25)
+        gap, wall_range = self._gap + 2 * self.leeway, self._wall_gap + self.leeway
+        cells = sort_into_cells(state.position, rows, 2 * largest + gap)
+        walls = surroundings.walls("forces", largest + self._wall_gap + 0.25)
+        if self.count > len(self.lists.discs):
+            self._grow(8 * BLOCK, BLOCK)
+        packing = walls, self._exit_lines, wall_range
+        while (
+            need := _pack(threads, self.count, state, cells, self.lists, *packing)[0]
+        ) > self.lists.walls_a_block:
+            self._grow(0, 2 * need)
+        listing = surroundings.sight, gap, largest
+        while (
+            need := _list_neighbours(threads, self.count, cells, self.lists, *listing)[0]
+        ) > self.lists.neighbours_a_block:
+            self.lists = self.lists._replace(
+                neighbours=_slots(len(self.lists.discs), 3 * need // 2), neighbours_a_block=3 * need // 2
+            )
+
+    def store(self, threads: int) -> bool:
+        """Copy the bodies back to the crowd. Returns whether anyone's status changed."""
+        (changed,) = _unpack(threads, self.count, self._crowd.state, self.lists)
+        if changed:
+            self._crowd.note_change()
+        return bool(changed)
+
+    def exits(self, runout: float) -> Exits:
+        crowd = self._crowd
+        return Exits(
+            self._exit_lines, self._surroundings.plan.exit_of_segment, runout, crowd.exit, crowd.exit_time
+        )
+
+    @property
+    def _exit_lines(self) -> SegmentIndex:
+        return self._surroundings.exits("passing", 0.25 + 2 * _LONGEST_MOVE)
+
+    def _grow(self, neighbours: int, walls: int) -> None:
+        lists = self.lists
+        bodies = max(len(lists.discs), -(-self.count // BLOCK) * BLOCK)
+        self.lists = _allocate(
+            bodies, max(neighbours, lists.neighbours_a_block), max(walls, lists.walls_a_block)
+        )
+
+
+def _slots(bodies: int, a_block: int) -> np.ndarray:
+    return np.empty(bodies // BLOCK * a_block, np.uint32)
+
+
+def _allocate(bodies: int, neighbours: int, walls: int) -> Lists:
+    packed = np.zeros(bodies, DISC), np.zeros(bodies, BODY), np.empty((bodies, 4))
+    return Lists(*packed, _slots(bodies, neighbours), _slots(bodies, walls), neighbours, walls)

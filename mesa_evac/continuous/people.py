@@ -1,0 +1,279 @@
+"""What a :class:`Behaviour` works on: a group of people as arrays."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mesa_evac.continuous.knowledge import INFORMED, SAW_EXIT
+from mesa_evac.continuous.traits import CHANGEABLE, RuleError, set_trait
+from mesa_evac.geometry.outlines import WallOutlines
+from mesa_evac.geometry.routing import clearance_for
+
+if TYPE_CHECKING:
+    from mesa_evac.continuous.model import ContinuousModel
+
+_VECTORS = ("position", "velocity", "direction")
+
+
+class People:
+    """The people of one agent class during one step. Every array has one row a person.
+
+    ``desired_speed``, ``radius``, ``mass``, ``perception_radius`` and the arrays of :meth:`state` may be
+    changed, in place or by assignment. ``position``, ``velocity``, ``direction`` and ``pressure`` are read
+    only. Other people are given as rows of :attr:`everyone`, exits as places in ``plan.exit_names``,
+    and -1 stands for none. ``where`` is a mask that limits a search to some of the people.
+    """
+
+    position: np.ndarray
+    velocity: np.ndarray
+    direction: np.ndarray
+    pressure: np.ndarray
+    desired_speed: np.ndarray
+    radius: np.ndarray
+    mass: np.ndarray
+    perception_radius: np.ndarray
+
+    def __init__(self, model: ContinuousModel, rows: np.ndarray, *, read_only: bool = False) -> None:
+        self.model = model
+        self.parameters = model.parameters
+        self.time = model.elapsed
+        self._rows, self._crowd, self._read_only = rows, model._crowd, read_only
+        self._states: dict[str, np.ndarray] = {}
+        self._rule = ""
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getattr__(self, name: str) -> np.ndarray:
+        if name not in (*_VECTORS, "pressure", *CHANGEABLE):
+            raise AttributeError(f"People has no attribute {name!r}. Keep your own values in people.state().")
+        values = vars(self)[name] = getattr(self._crowd, name).take(self._rows, 0)
+        values.flags.writeable = name in CHANGEABLE and not self._read_only
+        return values
+
+    @property
+    def ids(self) -> np.ndarray:
+        """Each person's ``unique_id``."""
+        return self._rows + 1
+
+    @property
+    def rng(self) -> np.random.Generator:
+        """The random stream of the rule that is running."""
+        return self.model.stream(self._rule)
+
+    @cached_property
+    def everyone(self) -> People:
+        """All who are inside, read only, as they were when first asked for in this step."""
+        return People(self.model, self._crowd.inside, read_only=True)
+
+    def state(self, name: str, default: Any = 0.0) -> np.ndarray:
+        """An array of your own that lasts from step to step. ``default`` gives its first value, type and shape."""
+        if name not in self._states:
+            self._states[name] = self._crowd.column(f"state_{name}", default).take(self._rows, 0)
+            self._states[name].flags.writeable = not self._read_only
+        return self._states[name]
+
+    def is_a(self, agent_class: type) -> np.ndarray:
+        """Whether each person is of this class or a subclass."""
+        return np.array([issubclass(kind, agent_class) for kind in self.model._kinds])[
+            self._crowd.kind[self._rows]
+        ]
+
+    @property
+    def under_way(self) -> np.ndarray:
+        """Whether each person's start delay is over."""
+        return self._crowd.start_time[self._rows] <= self.time
+
+    @property
+    def facing(self) -> np.ndarray:
+        """The unit vector in the middle of each visual field."""
+        return self.model._perception.senses.facing.take(self._places, 0)
+
+    # Other people
+
+    @property
+    def neighbors(self) -> tuple[np.ndarray, np.ndarray]:
+        """Pairs ``i, j``: person ``i`` hears or sees row ``j`` of :attr:`everyone`."""
+        return self._pairs(by_ear=True)
+
+    @property
+    def visible_neighbors(self) -> tuple[np.ndarray, np.ndarray]:
+        """Pairs ``i, j``: person ``i`` sees row ``j`` of :attr:`everyone`."""
+        return self._pairs(by_ear=False)
+
+    def nearest(self, among: np.ndarray, where: np.ndarray | None = None) -> np.ndarray:
+        """The nearest neighbour for whom ``among``, a mask over :attr:`everyone`, is true."""
+        who, candidates = (
+            self._who(where),
+            np.flatnonzero(self._checked("among", among, len(self._crowd.inside))),
+        )
+        return self._spread(who, self.model._perception.nearest(self._places[who], candidates), -1)
+
+    def mean_seen(self, vectors: np.ndarray, where: np.ndarray | None = None) -> np.ndarray:
+        """The mean over visible neighbours of ``vectors``, one for each of :attr:`everyone`; zero if alone."""
+        who, vectors = self._who(where), self._checked("vectors", vectors, len(self._crowd.inside), 2)
+        return self._spread(
+            who, self.model._perception.mean_seen(self._places[who], vectors.astype(float)), 0.0
+        )
+
+    # Exits
+
+    @property
+    def knows_exit(self) -> np.ndarray:
+        """Whether each person knows the way to an exit."""
+        return self._known >= 0
+
+    @property
+    def informed(self) -> np.ndarray:
+        """Whether each person knew it from the start."""
+        return self._crowd.knowledge[self._rows] == INFORMED
+
+    @property
+    def exit(self) -> np.ndarray:
+        """The known exit that each person heads for."""
+        who = self._who(self.knows_exit)
+        return self._spread(who, self.model._exits_aimed_at(self._rows[who]), -1)
+
+    @property
+    def exit_positions(self) -> np.ndarray:
+        """The middle of each exit."""
+        return self.model._surroundings.exit_positions
+
+    def exit_in_sight(self, where: np.ndarray | None = None) -> np.ndarray:
+        """The nearest exit in each visual field."""
+        who = self._who(where)
+        return self._spread(who, self.model._perception.exit_in_sight(self._places[who]), -1)
+
+    def heading_to_exit(self, exits: np.ndarray | None = None) -> np.ndarray:
+        """The unit vector along the shortest way to the given exits. Default: the nearest known one."""
+        sets = self._known if exits is None else self._exits(exits)
+        if len(sets) and sets[sets.argmin()] >= 0:
+            return self.model._navigator.ways(self._rows, sets)
+        who = (sets >= 0).nonzero()[0]
+        return self._spread(who, self.model._navigator.ways(self._rows[who], sets[who]), 0.0)
+
+    def way_to_spot(self, exits: np.ndarray, spots: np.ndarray) -> np.ndarray:
+        """From each person to a spot near an exit, in metres; along the route while walls are in between."""
+        exits, navigator = self._exits(exits), self.model._navigator
+        who = (exits >= 0).nonzero()[0]
+        rows = self._rows[who]
+        way = navigator.ways(rows, exits[who])
+        way *= np.minimum(self._crowd.route["length"][rows], 1e9)[:, None]
+        straight = navigator.destinations(rows)[1]
+        direct = spots.take(who, 0) - self.position.take(who, 0)
+        return self._spread(who, np.where(straight[:, None], direct, way), 0.0)
+
+    def learn(self, exits: np.ndarray) -> None:
+        """Let each person know their exit, by sight, if they have a way to it."""
+        exits = self._exits(exits)
+        who = (exits >= 0).nonzero()[0]
+        if len(who):
+            who = who[self.model._navigator.have_ways(self._rows[who], exits[who])]
+            for exit in np.unique(exits[who]).tolist():
+                self.model._knowledge.learn(self._rows[who[exits[who] == exit]], exit, SAW_EXIT, self.time)
+            vars(self).pop("_known", None)
+
+    def hear_of(self, exits: np.ndarray, sources: np.ndarray) -> None:
+        """Record that each person was told of an exit by a row of :attr:`everyone`."""
+        who = (self._exits(exits) >= 0).nonzero()[0]
+        self.model._knowledge.hear_of(
+            self._rows[who], exits[who], self._crowd.inside[sources[who]], self.time
+        )
+
+    # Walls
+
+    @property
+    def nearest_wall(self) -> np.ndarray:
+        """The nearest point of a wall within each perception radius; NaN for none."""
+        return self.model._perception.nearest_walls.take(self._places, 0)
+
+    @property
+    def outlines(self) -> WallOutlines:
+        """The closed lines along which these people can follow walls. A *wall* below is one segment of them."""
+        return self.model._surroundings.outlines(self._clearance)
+
+    def wall_in_sight(
+        self, where: np.ndarray | None = None, ignoring: np.ndarray | None = None
+    ) -> np.ndarray:
+        """The nearest wall in each visual field, but for those of the outline that each person is ``ignoring``."""
+        who = self._who(where)
+        ignored = np.full(len(who), -1) if ignoring is None else ignoring[who]
+        return self._spread(
+            who, self.model._perception.wall_in_sight(self._places[who], self._clearance, ignored), -1
+        )
+
+    def along_wall(self, who: np.ndarray, wall: np.ndarray, side: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Look along the walls of the people numbered ``who``: with the wall on the right for side 1, else -1.
+
+        Returns for each the farthest wall that follows on in sight, the vector to where the edge of sight
+        meets it, its tangent, and the distance to it (infinity where one cannot walk along the tangent).
+        """
+        wall, side = self._checked("wall", wall, len(who)), self._checked("side", side, len(who))
+        if len(who) and not 0 <= wall.min() <= wall.max() < len(self.outlines.outline):
+            raise RuleError("along_wall needs walls from wall_in_sight, and none of them -1")
+        return self.model._perception.along_wall(self._places[who], self._clearance, wall, side)
+
+    def _store(self) -> None:
+        """Write changed traits back to the crowd."""
+        for name in CHANGEABLE:
+            if name in vars(self):
+                values = np.asarray(vars(self).pop(name))
+                if not np.array_equal(values, getattr(self._crowd, name)[self._rows]):
+                    set_trait(self.model, name, self._rows, values)
+
+    def _store_states(self) -> None:
+        for name, values in self._states.items():
+            _set_rows(self._crowd.column(f"state_{name}", None), self._rows, values)
+
+    @cached_property
+    def _known(self) -> np.ndarray:
+        return self._crowd.known[self._rows]
+
+    @cached_property
+    def _places(self) -> np.ndarray:
+        return self.model._perception.places[self._rows]
+
+    @property
+    def _clearance(self) -> float:
+        """One for the whole run, as wall numbers last from step to step."""
+        return clearance_for(self.model._widest)
+
+    def _pairs(self, *, by_ear: bool) -> tuple[np.ndarray, np.ndarray]:
+        start, found = self.model._perception.perceived(self._places, by_ear=by_ear)
+        return np.repeat(np.arange(len(self)), np.diff(start)), found
+
+    def _who(self, where: np.ndarray | None) -> np.ndarray:
+        return (
+            np.arange(len(self)) if where is None else self._checked("where", where, len(self)).nonzero()[0]
+        )
+
+    def _exits(self, exits: np.ndarray) -> np.ndarray:
+        exits = self._checked("exits", exits, len(self))
+        if exits.dtype.kind != "i" or exits.max(initial=-1) >= len(self.model.plan.exits):
+            raise RuleError("exits must be places in plan.exit_names, or -1")
+        return exits
+
+    def _spread(self, who: np.ndarray, values: np.ndarray, elsewhere: float) -> np.ndarray:
+        """One row a person from the rows of some."""
+        spread = np.full((len(self), *values.shape[1:]), elsewhere, values.dtype)
+        _set_rows(spread, who, values)
+        return spread
+
+    @staticmethod
+    def _checked(name: str, values: np.ndarray, *shape: int) -> np.ndarray:
+        values = np.asarray(values)
+        if values.shape != shape:
+            raise RuleError(f"{name} has the shape {values.shape}; it must be {shape}")
+        return values
+
+
+def _set_rows(array: np.ndarray, rows: np.ndarray, values: np.ndarray) -> None:
+    """``array[rows] = values``, which NumPy does several times faster a column at a time."""
+    if array.ndim == 2:
+        for column in range(array.shape[1]):
+            array[:, column][rows] = values[:, column]
+    else:
+        array[rows] = values

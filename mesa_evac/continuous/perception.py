@@ -1,0 +1,133 @@
+"""What everyone perceives at one moment. Nothing is worked out before a rule asks for it."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from mesa_evac.behaviours.behaviour import normalised
+from mesa_evac.continuous.crowd import Crowd
+from mesa_evac.continuous.surroundings import Surroundings
+from mesa_evac.kernels.cells import Cells, sort_into_cells
+from mesa_evac.kernels.senses import Senses, average_seen, find_nearest, list_perceived
+from mesa_evac.kernels.sightlines import find_in_sight, find_nearest_points, follow_walls
+
+
+class Perception:
+    """People go by their *place*: their position in ``rows``, the crowd's rows of those inside."""
+
+    def __init__(self, crowd: Crowd, surroundings: Surroundings, *, walls_block_hearing: bool) -> None:
+        self.rows = crowd.inside
+        self.changes = crowd.changes
+        self._crowd, self._surroundings = crowd, surroundings
+        self._walls_block_hearing = walls_block_hearing
+        self._lists: dict[bool, tuple[list[int], np.ndarray]] = {}
+
+    @cached_property
+    def places(self) -> np.ndarray:
+        """Each row's place; -1 for those not inside."""
+        places = np.full(self._crowd.count, -1)
+        places[self.rows] = np.arange(len(self.rows))
+        return places
+
+    @cached_property
+    def senses(self) -> Senses:
+        """People face the way they move; at a standstill, the way they want to."""
+        crowd, rows = self._crowd, self.rows
+        facing = normalised(crowd.velocity.take(rows, 0) + 1e-3 * crowd.direction.take(rows, 0))
+        sight, hearing = crowd.perception_radius[rows], crowd.hearing_radius[rows]
+        hearing = np.where(np.isnan(hearing), sight, hearing)
+        return Senses(crowd.position.take(rows, 0), facing, sight, hearing, self._walls_block_hearing)
+
+    def perceived(self, asking: np.ndarray, *, by_ear: bool) -> tuple[np.ndarray, np.ndarray]:
+        """Asker ``a`` perceives the places ``found[start[a]:start[a + 1]]``. Returns ``start, found``."""
+        start, found = np.empty(len(asking) + 1, int), np.empty(32 * len(asking), int)
+        search = self.senses, self._surroundings.sight, self._cells, asking, by_ear, start
+        while (count := list_perceived(*search, found)) > len(found):
+            found = np.empty(count, int)
+        return start, found[:count]
+
+    def rows_perceived_by(self, row: int, *, by_ear: bool) -> list[int]:
+        """For one agent. The first to ask pays for all."""
+        if by_ear not in self._lists:
+            start, found = self.perceived(np.arange(len(self.rows)), by_ear=by_ear)
+            self._lists[by_ear] = start.tolist(), self.rows[found]
+        (starts, rows), place = self._lists[by_ear], self.places[row]
+        return rows[starts[place] : starts[place + 1]].tolist() if place >= 0 else []
+
+    def nearest(self, asking: np.ndarray, among: np.ndarray) -> np.ndarray:
+        position, nearest = self.senses.position, np.empty(len(asking), int)
+        cells = sort_into_cells(position, among, self._farthest)
+        find_nearest(
+            self.senses, self._surroundings.sight, cells, position.take(cells.order, 0), asking, nearest
+        )
+        return nearest
+
+    def mean_seen(self, asking: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+        cells, mean = self._cells, np.empty((len(asking), 2))
+        in_order = self.senses.position.take(cells.order, 0), vectors.take(cells.order, 0)
+        average_seen(self.senses, self._surroundings.sight, cells, *in_order, asking, mean)
+        return mean
+
+    def exit_in_sight(self, asking: np.ndarray, only: int | None = None) -> np.ndarray:
+        """The nearest exit that each asker sees, or ``only`` that one; -1 for none."""
+        exits, found = self._surroundings.plan.exit_of_segment, np.empty(len(asking), int)
+        lines = self._surroundings.exits("sight", self._farthest)
+        labels = exits if only is None else np.where(exits == only, only, -1)
+        find_in_sight(
+            self.senses, self._surroundings.sight, lines, labels, asking, np.full(len(asking), -1), 0.0, found
+        )
+        return np.where(found >= 0, exits[found], -1)
+
+    @cached_property
+    def exits_in_sight(self) -> np.ndarray:
+        """Whether each place sees each exit."""
+        seeing = np.flatnonzero(self.exit_in_sight(np.arange(len(self.rows))) >= 0)
+        table = np.zeros((len(self.rows), len(self._surroundings.plan.exits)), bool)
+        for exit in range(table.shape[1]):
+            table[seeing, exit] = self.exit_in_sight(seeing, exit) >= 0
+        return table
+
+    @cached_property
+    def nearest_walls(self) -> np.ndarray:
+        """For each place, the nearest point of a wall within the perception radius; NaN for none."""
+        nearest = np.empty((len(self.rows), 2))
+        walls = self._surroundings.walls("sight", self._farthest)
+        find_nearest_points(walls, self.senses.position, self.senses.sight, nearest)
+        return nearest
+
+    def wall_in_sight(self, asking: np.ndarray, clearance: float, ignored: np.ndarray) -> np.ndarray:
+        outlines, found = self._surroundings.outlines(clearance), np.empty(len(asking), int)
+        lines = self._surroundings.outline_index(clearance, self._farthest)
+        find_in_sight(
+            self.senses,
+            self._surroundings.sight,
+            lines,
+            outlines.outline,
+            asking,
+            ignored,
+            outlines.lines.offset,
+            found,
+        )
+        return found
+
+    def along_wall(
+        self, asking: np.ndarray, clearance: float, wall: np.ndarray, side: np.ndarray
+    ) -> tuple[np.ndarray, ...]:
+        wall, view = wall.copy(), np.zeros((len(asking), 5))
+        walls, outlines = (
+            self._surroundings.walls("following", clearance),
+            self._surroundings.outlines(clearance),
+        )
+        follow_walls(self.senses, walls, outlines.lines, asking, wall, side, view)
+        view[wall < 0] = 0
+        return wall, view[:, :2], view[:, 2:4], view[:, 4]
+
+    @cached_property
+    def _farthest(self) -> float:
+        return float(self.senses.sight.max(initial=0.5))
+
+    @cached_property
+    def _cells(self) -> Cells:
+        return sort_into_cells(self.senses.position, np.arange(len(self.rows)), min(self._farthest, 10) / 2)

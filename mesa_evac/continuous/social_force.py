@@ -1,0 +1,155 @@
+"""The social force model: discs that want, repel, press and rub."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+
+from mesa_evac.continuous.model import ContinuousModel, ContinuousParameters
+from mesa_evac.continuous.neighbour_lists import NeighbourLists
+from mesa_evac.geometry.plan import FloorPlan
+from mesa_evac.groups import Group
+from mesa_evac.kernels.force_laws import Repulsion
+from mesa_evac.kernels.forces import CONTACT, DRAG, Laws, Work
+from mesa_evac.kernels.social_force import advance
+from mesa_evac.kernels.threads import thread_count
+from mesa_evac.parameters import parameter
+
+HELBING = {
+    "repulsion_strength": 2000.0,
+    "repulsion_range": 0.08,
+    "wall_strength": 2000.0,
+    "wall_range": 0.08,
+    "body_stiffness": 1.2e5,
+    "sliding_friction": 2.4e5,
+    "relaxation_time": 0.5,
+    "wall_compression": 0.75,
+    "walls_hold_back": True,
+}
+"""The physics of escape panic (Helbing, Farkas and Vicsek, 2000), which the presets start from."""
+
+
+class SocialForceParameters(ContinuousParameters):
+    repulsion_strength: float = parameter(
+        500.0, "Repulsion between two people who just touch.", unit="N", symbol="A", low=0, high=1e5
+    )
+    repulsion_range: float = parameter(
+        0.08, "Distance over which it falls by e.", unit="m", symbol="B", low=0.01, high=1
+    )
+    wall_strength: float = parameter(
+        200.0, "Repulsion from a wall that one just touches.", unit="N", symbol="Aw", low=0, high=1e5
+    )
+    wall_range: float = parameter(
+        0.08, "Distance over which it falls by e.", unit="m", symbol="Bw", low=0.01, high=1
+    )
+    body_stiffness: float = parameter(
+        3e4,
+        "Body force for each metre of overlap. 0: no body force.",
+        unit="N/m",
+        symbol="K",
+        low=0,
+        high=1e7,
+    )
+    sliding_friction: float = parameter(
+        0.0,
+        "Friction for each metre of overlap and m/s of sliding.",
+        unit="kg/(m s)",
+        symbol="kappa",
+        low=0,
+        high=1e7,
+    )
+    visual_field_only: bool = parameter(
+        False, "Only people and walls in the visual field repel.", source="Xue"
+    )
+    wall_compression: float = parameter(
+        0.0, "Share of its radius by which a body can be pressed against a wall.", low=0, high=0.9
+    )
+    walls_hold_back: bool = parameter(
+        False, "A wall's repulsion also brakes. If not, it only steers, and nobody balks at a narrow gap."
+    )
+    time_step: float = parameter(
+        0.01,
+        "Longest sub-step of the physics. Shorter ones are taken where stability needs them.",
+        unit="s",
+        symbol="dt",
+        low=1e-5,
+        high=0.1,
+    )
+
+
+class SocialForceModel(ContinuousModel):
+    """Discs under desire, social, body and friction forces, on any floor plan.
+
+    m dv/dt = m (v0 e - v) / tau + sum (A exp(h / B) + K max(h, 0)) n + kappa max(h, 0) (dv . t) t
+
+    where h is the overlap with another person or a wall, n the normal and t the tangent. The defaults
+    describe ordinary walking.
+
+    >>> plan = FloorPlan("POLYGON ((0 0, 8 0, 8 5, 0 5, 0 0))", {"east": "LINESTRING (8 2, 8 3)"})
+    >>> SocialForceModel(plan, people=10, run_seed=1).run().summary["exits"]
+    {'east': 10}
+    """
+
+    Parameters: ClassVar[type[SocialForceParameters]] = SocialForceParameters
+    name = "social_force"
+
+    def __init__(
+        self, plan: FloorPlan, groups: Sequence[Group | Mapping[str, Any]] | None = None, **kwargs: Any
+    ) -> None:
+        super().__init__(plan, groups, **kwargs)
+        self._laws = _laws(self.parameters)
+        self._neighbours = NeighbourLists(
+            self._crowd, self._surroundings, self._laws.people.reach, self._laws.walls.reach
+        )
+        self._work: tuple[tuple[int, ...], Work] | None = None
+
+    def _move(self, until: float) -> bool:
+        parameters, neighbours = self.parameters, self._neighbours
+        threads = thread_count(parameters.threads, len(self._crowd.bodies))
+        run = advance if threads == 1 else getattr(advance, "py_func", advance)
+        exits, walls = neighbours.exits(parameters.exit_runout), self._surroundings.sight.segments
+        now, changed = self.elapsed, False
+        while now < until and len(self._crowd.bodies):
+            neighbours.build(threads, until - now)
+            longest_move = min(parameters.repulsion_range, parameters.wall_range, neighbours.smallest)
+            limits = parameters.time_step, longest_move, neighbours.fastest, neighbours.leeway
+            work = self._work_for(threads)
+            now = run(
+                threads,
+                neighbours.count,
+                neighbours.lists,
+                work,
+                self._laws,
+                walls,
+                exits,
+                now,
+                until,
+                *limits,
+            )
+            changed |= neighbours.store(threads)
+        return changed
+
+    def _work_for(self, threads: int) -> Work:
+        lists = self._neighbours.lists
+        sizes = threads, len(lists.discs), lists.neighbours_a_block, lists.walls_a_block
+        if self._work is None or self._work[0] != sizes:
+            scratch = np.empty((threads, 7, max(sizes[2:]) + 1), np.float32)
+            contacts, drag = np.empty(len(lists.neighbours), CONTACT), np.empty(sizes[1], DRAG)
+            self._work = sizes, Work(scratch, contacts, drag, np.empty((2, sizes[1], 2), np.float32))
+        return self._work[1]
+
+
+def _laws(parameters: SocialForceParameters) -> Laws:
+    return Laws(
+        people=Repulsion.of(parameters.repulsion_strength, parameters.repulsion_range),
+        walls=Repulsion.of(parameters.wall_strength, parameters.wall_range),
+        stiffness=np.float32(parameters.body_stiffness),
+        friction=np.float32(parameters.sliding_friction),
+        relaxation_time=parameters.relaxation_time,
+        max_speed=parameters.max_speed,
+        wall_core=1 - parameters.wall_compression,
+        visual_field_only=parameters.visual_field_only,
+        walls_hold_back=parameters.walls_hold_back,
+    )

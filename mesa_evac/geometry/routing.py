@@ -1,0 +1,155 @@
+"""The shortest way to an exit or a point, round any obstacle, with clearance for the body."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from mesa_evac.geometry.plan import FloorPlan
+from mesa_evac.geometry.shapes import line_segments, parts
+from mesa_evac.geometry.waypoints import MOST_TURN, SLACK, find_waypoints
+from mesa_evac.kernels.routes import Graph, best_anchor, link_anchors, measure_ways
+from mesa_evac.kernels.segment_index import index_segments, is_clear
+from mesa_evac.kernels.segments import unit_vector
+
+_REMEMBERED_POINTS = 256
+
+
+def clearance_for(radius: float) -> float:
+    """The room that a body's route keeps: 1 to 3 cm over its radius, so that like sizes share a router."""
+    return float(np.round(np.ceil(radius / 0.02 - 1e-9) * 0.02 + 0.01, 3))
+
+
+class Router:
+    """Ways on one plan for bodies of one size. A *goal* is a set of exits, of which the nearest is meant.
+
+    Args:
+        plan: The floor plan.
+        clearance: The least distance between a way and any corner.
+        inset: How far from its posts an exit is aimed at. Default: the clearance. An exit that is
+            narrower than that, but wide enough for the clearance, is aimed at in the middle.
+    """
+
+    def __init__(self, plan: FloorPlan, clearance: float, inset: float | None = None) -> None:
+        self.plan = plan
+        shapely.prepare(plan.walkable)
+        self.walls = index_segments(plan.walls, plan.bounds, clearance)
+        points, corners, horizon = find_waypoints(plan, clearance)
+        targets, self._exit_of_target = _targets(plan, clearance, inset)
+        anchors = np.vstack([np.hstack([points, points]), targets])
+        self.graph = Graph(anchors, corners, float(clearance), horizon)
+        self._links = self._link(self.graph)
+        self._goals: dict[tuple[int, ...], int] = {}
+        self._to_points: dict[tuple[int, ...], np.ndarray] = {}
+        self.cost = np.empty((0, len(anchors)))
+        """For each goal and anchor, the length of the way."""
+        self.onward = np.empty((0, len(anchors)), np.int32)
+        """For each goal and anchor, the next anchor; negative at the end."""
+        self.destination = np.empty((0, len(anchors)), np.int32)
+        """For each goal and anchor, the exit at which the way ends; -1 where there is none."""
+
+    def goal(self, exits: Sequence[int] | None = None) -> int:
+        """The row of ``cost`` and ``onward`` for these places in ``plan.exit_names``. Default: all exits."""
+        key = tuple(range(len(self.plan.exits)) if exits is None else sorted(exits))
+        if key not in self._goals:
+            ends = len(self.graph.corners) + np.flatnonzero(np.isin(self._exit_of_target, key))
+            cost, onward = _shortest_ways(self._links, len(self.graph.anchors), ends)
+            self._goals[key] = len(self.cost)
+            self.cost, self.onward = np.vstack([self.cost, cost]), np.vstack([self.onward, onward])
+            self.destination = np.vstack([self.destination, self._destinations(onward)])
+        return self._goals[key]
+
+    def distance(self, points: np.ndarray, exits: Sequence[int] | None = None) -> np.ndarray:
+        """The walking distance from each point to the nearest of the exits; infinity where there is no way."""
+        points = np.ascontiguousarray(points, dtype=float).reshape(-1, 2)
+        goal, ways = self.goal(exits), np.empty(len(points))
+        measure_ways(self.graph, self.walls, self.cost[goal], points, ways)
+        return ways
+
+    def reachable_area(self, exits: Sequence[int] | None = None) -> BaseGeometry:
+        """Where a body's centre can stand, outside exit areas, with a way to one of the exits."""
+        points = shapely.get_coordinates(shapely.point_on_surface(self._rooms))
+        return shapely.MultiPolygon(list(self._rooms[np.isfinite(self.distance(points, exits))]))
+
+    def towards(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """The unit vector from ``start`` on the way to ``end``; straight at it where there is no way."""
+        (x, y), (dx, dy) = start.tolist(), (end - start).tolist()
+        if not is_clear(self.walls, x, y, dx, dy, self.graph.clearance):
+            anchor, _ = best_anchor(self.graph, self.walls, self._cost_to(end), x, y, 0.0, math.inf)
+            if anchor >= 0:
+                dx, dy = (self.graph.anchors[anchor, :2] - start).tolist()
+        return unit_vector(dx, dy)
+
+    @cached_property
+    def _rooms(self) -> np.ndarray:
+        """The floor less a strip along the walls, which parts it at every gap that waypoints might not pass."""
+        strip = (self.graph.clearance + SLACK) * (1 + 1 / math.cos(MOST_TURN / 2)) / 2 + SLACK
+        floor = self.plan.walkable.buffer(-strip)
+        areas = [shape.buffer(SLACK) for shape in self.plan.exits.values() if shape.area > 0]
+        floor = floor.difference(shapely.union_all(areas)) if areas else floor
+        return np.array(list(parts(floor, "Polygon")), dtype=object)
+
+    def _destinations(self, onward: np.ndarray) -> np.ndarray:
+        end = np.where(onward < 0, np.arange(len(onward)), onward)
+        for _ in range(len(onward).bit_length()):
+            end = end[end]
+        return np.concatenate([np.full(len(self.graph.corners), -1), self._exit_of_target])[end]
+
+    def _link(self, graph: Graph) -> np.ndarray:
+        links = np.empty((64 * len(graph.anchors), 3))
+        while (count := link_anchors(graph, self.walls, links, 0)) > len(links):
+            links = np.empty((count, 3))
+        between_waypoints = links[:count][links[:count, 0] < len(graph.corners)]
+        return np.vstack([links[:count], between_waypoints[:, [1, 0, 2]]])
+
+    def _cost_to(self, point: np.ndarray) -> np.ndarray:
+        """The way from each waypoint to a point, which is rounded to 10 cm so that it can be remembered."""
+        key = tuple(np.round(point * 10).astype(int).tolist())
+        if key not in self._to_points:
+            count = len(self.graph.anchors)
+            extended = self.graph._replace(anchors=np.vstack([self.graph.anchors, np.tile(point, 2)]))
+            links = np.empty((count, 3))
+            found = link_anchors(extended, self.walls, links, count)
+            cost, _ = _shortest_ways(np.vstack([self._links, links[:found]]), count + 1, np.array([count]))
+            if len(self._to_points) >= _REMEMBERED_POINTS:
+                del self._to_points[next(iter(self._to_points))]
+            # Someone standing on a waypoint must prefer the next one, though the ways are equally long.
+            self._to_points[key] = cost[:count] * 1.02
+        return self._to_points[key]
+
+
+def _shortest_ways(links: np.ndarray, anchors: int, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    cost, onward = np.full(anchors, math.inf), np.full(anchors, -1, np.int32)
+    cost[ends] = 0
+    if len(ends) and len(links):
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import dijkstra
+
+        matrix = csr_array((links[:, 2], tuple(links[:, :2].T.astype(np.int32))), shape=(anchors, anchors))
+        cost, onward, _ = dijkstra(matrix, indices=ends, min_only=True, return_predecessors=True)
+    return cost, onward
+
+
+def _targets(plan: FloorPlan, clearance: float, inset: float | None) -> tuple[np.ndarray, np.ndarray]:
+    """The stretches of the exits that a body's centre can cross, and the exit of each."""
+    walls = shapely.linestrings(plan.walls.reshape(-1, 2, 2))
+    tree = shapely.STRtree(walls)
+
+    def away_from_walls(line: BaseGeometry, distance: float) -> np.ndarray:
+        near = shapely.buffer(walls[tree.query(line, "dwithin", distance)], distance, quad_segs=16)
+        return line_segments(line.difference(shapely.union_all(near)) if len(near) else line)
+
+    targets = []
+    for line in shapely.linestrings(plan.exit_segments.reshape(-1, 2, 2)):
+        passable = away_from_walls(line, clearance + SLACK)
+        if inset is not None and inset > clearance + SLACK:
+            middles = np.tile((passable[:, :2] + passable[:, 2:]) / 2, 2)
+            passable = inner if len(inner := away_from_walls(line, inset)) else middles
+        targets.append(passable)
+    exits = np.repeat(plan.exit_of_segment, [len(rows) for rows in targets])
+    return np.vstack([np.empty((0, 4)), *targets]), exits

@@ -1,0 +1,204 @@
+"""The crowd as the physics sees it: copied in cell order, with lists of who and what is near each body."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mesa_evac.kernels.cells import Cells, lines_near, run_near
+from mesa_evac.kernels.jit import formula, kernel
+from mesa_evac.kernels.segment_index import SegmentIndex, cell_at, free_radius, is_clear
+from mesa_evac.kernels.segments import length, offset_to_segment, unit
+from mesa_evac.kernels.threads import BLOCK
+
+INSIDE, LEAVING, WAITING, GONE = 0, 1, 2, 3
+"""A person's status. The leaving have passed an exit but still push; the waiting have yet to appear."""
+
+NO_BODY = -1000.0
+"""The radius of someone who is gone: they overlap nobody until the lists are next made."""
+
+
+class State(NamedTuple):
+    """The crowd's arrays, one stable row a person. ``continuous.crowd`` explains them."""
+
+    position: np.ndarray
+    velocity: np.ndarray
+    direction: np.ndarray
+    target: np.ndarray
+    radius: np.ndarray
+    mass: np.ndarray
+    desired_speed: np.ndarray
+    pace: np.ndarray
+    swerve: np.ndarray
+    start_time: np.ndarray
+    perception_radius: np.ndarray
+    pressure: np.ndarray
+    status: np.ndarray
+    exit: np.ndarray
+    exit_time: np.ndarray
+
+
+def _record(**fields: str) -> np.dtype:
+    layout = [(name, kind) for kind, names in fields.items() for name in names.split()]
+    return np.dtype((np.record, np.dtype(layout, align=True)))
+
+
+DISC = _record(f8="x y", f4="vx vy radius wall_distance")
+"""What neighbours read of a body. It stands apart so that more of them fit in the cache."""
+
+BODY = _record(
+    f4="mass speed start_time sight ex ey swerve_cos swerve_sin fx fy pressure shift_x shift_y",
+    i4="row first_neighbour last_neighbour first_wall last_wall",
+    i1="status aimed near_exit",
+)
+"""The rest. (ex, ey) is the heading, (fx, fy) the force, and ``shift`` the move since the lists were made."""
+
+
+class Lists(NamedTuple):
+    """Each block of bodies owns an equal share of ``neighbours`` and of ``walls``."""
+
+    discs: np.ndarray
+    bodies: np.ndarray
+    targets: np.ndarray
+    neighbours: np.ndarray
+    walls: np.ndarray
+    neighbours_a_block: int
+    walls_a_block: int
+
+
+@formula
+def _pack_one(state: State, row: int, disc: np.record, body: np.record) -> None:
+    disc.x, disc.y = state.position[row, 0], state.position[row, 1]
+    disc.vx, disc.vy = state.velocity[row, 0], state.velocity[row, 1]
+    disc.radius = state.radius[row]
+    body.row, body.status, body.mass = row, state.status[row], state.mass[row]
+    body.speed = state.desired_speed[row] * state.pace[row]
+    body.start_time, body.sight = state.start_time[row], state.perception_radius[row]
+    body.ex, body.ey = state.direction[row, 0], state.direction[row, 1]
+    swerve = state.swerve[row]
+    body.swerve_cos, body.swerve_sin = (math.cos(swerve), math.sin(swerve)) if swerve else (1.0, 0.0)
+    body.shift_x = body.shift_y = body.pressure = 0.0
+    dx, dy = offset_to_segment(disc.x, disc.y, state.target, row)
+    ex, ey = unit(dx, dy)
+    heads_for_target = abs(ex - body.ex) + abs(ey - body.ey) < 1e-5
+    body.aimed = heads_for_target and body.status == INSIDE
+
+
+@kernel
+def pack(
+    worker: int,
+    first: int,
+    last: int,
+    state: State,
+    cells: Cells,
+    lists: Lists,
+    walls: SegmentIndex,
+    exits: SegmentIndex,
+    wall_range: float,
+) -> tuple[int]:
+    """Copy the crowd in, and list the walls within ``wall_range`` of each body's edge.
+
+    Returns the most room that a block's walls need. What does not fit is not listed.
+    """
+    most = used = 0
+    for i in range(first, last):
+        disc, body, row = lists.discs[i], lists.bodies[i], cells.order[i]
+        _pack_one(state, row, disc, body)
+        for end in range(4):
+            lists.targets[i, end] = state.target[row, end]
+        body.near_exit = exits.empty[cell_at(exits, disc.x, disc.y)] == 0
+        base = i // BLOCK * lists.walls_a_block
+        used = used if i % BLOCK else 0
+        body.first_wall = base + used
+        nearest = max(walls.reach, free_radius(walls, disc.x, disc.y))
+        cell = cell_at(walls, disc.x, disc.y)
+        for slot in range(walls.start[cell], walls.start[cell + 1]):
+            dx, dy = offset_to_segment(disc.x, disc.y, walls.segments, walls.items[slot])
+            distance = length(dx, dy)
+            nearest = min(nearest, distance)
+            if distance < disc.radius + wall_range:
+                if used < lists.walls_a_block:
+                    lists.walls[base + used] = walls.items[slot]
+                used += 1
+        body.last_wall, disc.wall_distance = base + used, nearest
+        most = max(most, used)
+    return (most,)
+
+
+@formula
+def _wall_between(lists: Lists, sight: SegmentIndex, i: int, j: int) -> bool:
+    """Always looks from the lower index, so that both of a pair get the same answer."""
+    one, other = lists.discs[min(i, j)], lists.discs[max(i, j)]
+    dx, dy = other.x - one.x, other.y - one.y
+    if dx * dx + dy * dy < (one.wall_distance + other.wall_distance) ** 2:
+        return False
+    return not is_clear(sight, one.x, one.y, dx, dy, 0.0)
+
+
+@kernel
+def list_neighbours(
+    worker: int,
+    first: int,
+    last: int,
+    cells: Cells,
+    lists: Lists,
+    sight: SegmentIndex,
+    gap: float,
+    largest: float,
+) -> tuple[int]:
+    """List for each body all others whose edge is within ``gap`` of its own, but for those behind a wall.
+
+    ``largest`` is the largest radius. Returns the most room that a block needs; a body whose
+    candidates do not fit gets no list.
+    """
+    discs, found = lists.discs, lists.neighbours
+    most = used = 0
+    for i in range(first, last):
+        x, y, own = discs[i].x, discs[i].y, discs[i].radius + gap
+        base = i // BLOCK * lists.neighbours_a_block
+        used = used if i % BLOCK else 0
+        start = end = base + used
+        low, high = lines_near(cells, y, own + largest)
+        for line in range(low, high):
+            run_start, run_end = run_near(cells, line, x, own + largest)
+            most = max(most, end - base + run_end - run_start)
+            if most > lists.neighbours_a_block:
+                continue
+            for j in range(np.uint32(run_start), np.uint32(run_end)):
+                dx, dy = discs[j].x - x, discs[j].y - y
+                found[np.uint64(end)] = j
+                end += (dx * dx + dy * dy < (own + discs[j].radius) ** 2) & (j != i)
+        if discs[i].wall_distance < own + largest:
+            candidates, end = end, start
+            for slot in range(start, candidates):
+                found[end] = found[slot]
+                end += not _wall_between(lists, sight, i, int(found[slot]))
+        lists.bodies[i].first_neighbour, lists.bodies[i].last_neighbour = start, end
+        used = end - base
+    return (most,)
+
+
+@kernel
+def unpack(worker: int, first: int, last: int, state: State, lists: Lists) -> tuple[int]:
+    """Copy what the physics changed back to the crowd. Returns 1 if someone's status changed."""
+    changed = 0
+    for i in range(first, last):
+        disc, body = lists.discs[i], lists.bodies[i]
+        row = body.row
+        state.position[row, 0], state.position[row, 1] = disc.x, disc.y
+        state.velocity[row, 0], state.velocity[row, 1] = disc.vx, disc.vy
+        state.direction[row, 0], state.direction[row, 1] = body.ex, body.ey
+        state.pressure[row] = body.pressure
+        changed |= state.status[row] != body.status
+        state.status[row] = body.status
+    return (changed,)
+
+
+@kernel
+def survey(state: State, rows: np.ndarray) -> tuple[float, float, float]:
+    """The least and the largest radius, and the highest speed that anybody has."""
+    smallest, largest, fastest = math.inf, 0.0, 0.0
+    for row in rows:
+        smallest, largest = min(smallest, state.radius[row]), max(largest, state.radius[row])
+        fastest = max(fastest, state.velocity[row, 0] ** 2 + state.velocity[row, 1] ** 2)
+    return smallest, largest, math.sqrt(fastest)

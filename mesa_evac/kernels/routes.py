@@ -1,0 +1,222 @@
+"""Shortest ways round walls, over a visibility graph of waypoints beside the corners.
+
+An *anchor* is what someone heads for: a waypoint, or a stretch of an exit. Anchors are segments, and
+waypoints have no length. Waypoints come first, in order of x.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mesa_evac.kernels.jit import formula, kernel
+from mesa_evac.kernels.segment_index import SegmentIndex, is_clear
+from mesa_evac.kernels.segments import length, offset_to_segment, unit
+
+ROUTE = np.dtype(
+    (
+        np.record,
+        [
+            ("x", "f8"),
+            ("y", "f8"),
+            ("length", "f8"),
+            ("stray", "f4"),
+            ("drift", "f4"),
+            ("anchor", "i4"),
+            ("goal", "i4"),
+        ],
+    )
+)
+"""A person's way: where they last were, the length left from there, and what they were heading for.
+
+``stray`` is the distance walked that did not shorten the way. No other way can have become shorter than
+this one by more than that, so it says when to plan again. ``drift`` says when to look again.
+"""
+
+_MOST_STRAY = 0.1
+_MOST_DRIFT = 0.15
+_ARRIVED = 0.08
+
+
+class Graph(NamedTuple):
+    anchors: np.ndarray
+    corners: np.ndarray
+    """For each waypoint: the unit vector away from its corner, the sine of half its turn, its spare room."""
+    clearance: float
+    horizon: float
+    """Waypoints farther away than this are not looked at."""
+
+
+@formula
+def _is_tangent(graph: Graph, k: int, dx: float, dy: float) -> bool:
+    """A shortest way only meets a waypoint along a line that touches the corner without cutting it."""
+    outward = dx * graph.corners[k, 0] + dy * graph.corners[k, 1]
+    return outward * outward <= graph.corners[k, 2] ** 2 * (dx * dx + dy * dy)
+
+
+@formula
+def _first_waypoint_from(graph: Graph, x: float) -> int:
+    low, high = 0, len(graph.corners)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if graph.anchors[middle, 0] < x else (low, middle)
+    return low
+
+
+@kernel
+def link_anchors(graph: Graph, walls: SegmentIndex, links: np.ndarray, start: int) -> int:
+    """Write rows of ``anchor, earlier waypoint, distance`` for the anchors from ``start`` on.
+
+    Returns their number, also where ``links`` has no room for them all.
+    """
+    waypoints, count = len(graph.corners), 0
+    for k in range(start, len(graph.anchors)):
+        first = _first_waypoint_from(graph, graph.anchors[k, 0] - graph.horizon) if k < waypoints else 0
+        for w in range(first, min(k, waypoints)):
+            x, y = graph.anchors[w, 0], graph.anchors[w, 1]
+            if k < waypoints:
+                dx, dy = graph.anchors[k, 0] - x, graph.anchors[k, 1] - y
+                if abs(dy) > graph.horizon or not (
+                    _is_tangent(graph, w, dx, dy) and _is_tangent(graph, k, dx, dy)
+                ):
+                    continue
+            else:
+                dx, dy = offset_to_segment(x, y, graph.anchors, k)
+            if is_clear(walls, x, y, dx, dy, graph.clearance):
+                if count < len(links):
+                    links[count, 0], links[count, 1], links[count, 2] = k, w, length(dx, dy) + 1e-9
+                count += 1
+    return count
+
+
+@kernel
+def best_anchor(
+    graph: Graph, walls: SegmentIndex, cost: np.ndarray, x: float, y: float, least: float, most: float
+) -> tuple[int, float]:
+    """The visible anchor with the shortest way on, and that way's length, if it is below ``most``; else -1.
+
+    ``cost`` is the length of the way from each anchor. Ways below ``least`` are known to be out of sight.
+    Someone squeezed where no proper way is in sight takes any that crosses no wall.
+    """
+    waypoints = len(graph.corners)
+    first, last = (
+        _first_waypoint_from(graph, x - graph.horizon),
+        _first_waypoint_from(graph, x + graph.horizon),
+    )
+    best = -1
+    for attempt in range(3):
+        clearance = graph.clearance if attempt < 2 else 0.0
+        for k in range(waypoints, len(graph.anchors)):
+            dx, dy = offset_to_segment(x, y, graph.anchors, k)
+            way = length(dx, dy) + cost[k]
+            if least <= way < most and is_clear(walls, x, y, dx, dy, clearance):
+                best, most = k, way
+        for k in range(first, last):
+            dx, dy = graph.anchors[k, 0] - x, graph.anchors[k, 1] - y
+            if cost[k] >= most or abs(dy) > graph.horizon:
+                continue
+            distance = length(dx, dy)
+            if (
+                least <= distance + cost[k] < most
+                and (attempt > 0 or distance < 1.0 or _is_tangent(graph, k, dx, dy))
+                and is_clear(walls, x, y, dx, dy, clearance)
+            ):
+                best, most = k, distance + cost[k]
+        if most < math.inf or least < 0:
+            break
+        least = 0.0
+    return best, most
+
+
+@kernel
+def measure_ways(
+    graph: Graph, walls: SegmentIndex, cost: np.ndarray, points: np.ndarray, ways: np.ndarray
+) -> None:
+    """The length of the way from each point, with full clearance; infinity where there is none."""
+    for i in range(len(points)):
+        ways[i] = best_anchor(graph, walls, cost, points[i, 0], points[i, 1], -1.0, math.inf)[1]
+
+
+@formula
+def _sees(graph: Graph, walls: SegmentIndex, x: float, y: float, anchor: int) -> bool:
+    dx, dy = offset_to_segment(x, y, graph.anchors, anchor)
+    return is_clear(walls, x, y, dx, dy, graph.clearance)
+
+
+@formula
+def _update(
+    route: np.record,
+    graph: Graph,
+    walls: SegmentIndex,
+    cost: np.ndarray,
+    onward: np.ndarray,
+    x: float,
+    y: float,
+) -> None:
+    """Keep the anchor, pass on to the next, or plan afresh, looking no more often than is needed."""
+    anchor = int(route.anchor)
+    least, most, plan = 0.0, math.inf, anchor < 0
+    if anchor >= 0:
+        dx, dy = offset_to_segment(x, y, graph.anchors, anchor)
+        distance, moved_x, moved_y = length(dx, dy), x - route.x, y - route.y
+        moved, way = length(moved_x, moved_y), distance + cost[anchor]
+        route.stray += moved - (route.length - way)
+        route.drift += abs(moved_x * dy - moved_y * dx) / max(distance, 1e-9) + 0.005
+        route.drift += 0.1 * moved if onward[anchor] >= 0 else 0.0
+        look = route.drift > _MOST_DRIFT or route.stray > _MOST_STRAY
+        if onward[anchor] >= 0 and (
+            distance < _ARRIVED or ((look or distance < 1.0) and _sees(graph, walls, x, y, onward[anchor]))
+        ):
+            route.anchor, route.drift = onward[anchor], 0.0
+        elif look:
+            route.drift = 0.0
+            least = max(way - route.stray - graph.clearance, 0.0)
+            most = way if _sees(graph, walls, x, y, anchor) else math.inf
+            plan = most == math.inf or route.stray > _MOST_STRAY
+    if plan:
+        better, _ = best_anchor(graph, walls, cost, x, y, least, most - 1e-6)
+        route.anchor = better if better >= 0 else anchor
+        route.stray = route.drift = 0.0
+    route.x, route.y = x, y
+
+
+@kernel
+def follow_routes(
+    worker: int,
+    first: int,
+    last: int,
+    rows: np.ndarray,
+    goals: np.ndarray,
+    graph: Graph,
+    walls: SegmentIndex,
+    cost: np.ndarray,
+    onward: np.ndarray,
+    position: np.ndarray,
+    routes: np.ndarray,
+    target: np.ndarray,
+    heading: np.ndarray,
+) -> tuple[int]:
+    """Update each row's route to its goal. Set its ``target``, and its unit ``heading`` towards that."""
+    for i in range(first, last):
+        row, goal = rows[i], goals[i]
+        route, x, y = routes[row], position[row, 0], position[row, 1]
+        if route.goal != goal or length(x - route.x, y - route.y) > 2.0:
+            route.goal, route.anchor = goal, -1
+        _update(route, graph, walls, cost[goal], onward[goal], x, y)
+        anchor = route.anchor
+        if anchor < 0:
+            route.length, heading[i, 0], heading[i, 1] = math.inf, 0.0, 0.0
+            continue
+        dx, dy = offset_to_segment(x, y, graph.anchors, anchor)
+        distance = length(dx, dy)
+        route.length = distance + cost[goal, anchor]
+        wide_x = wide_y = 0.0
+        if anchor < len(graph.corners):  # from afar, give the corner a wider berth
+            berth = graph.corners[anchor, 3] * min(distance, 1.0)
+            wide_x, wide_y = berth * graph.corners[anchor, 0], berth * graph.corners[anchor, 1]
+        for end in (0, 2):
+            target[row, end] = graph.anchors[anchor, end] + wide_x
+            target[row, end + 1] = graph.anchors[anchor, end + 1] + wide_y
+        dx, dy = offset_to_segment(x, y, target, row)
+        heading[i, 0], heading[i, 1] = unit(dx, dy)
+    return (0,)
