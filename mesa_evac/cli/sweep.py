@@ -148,6 +148,8 @@ def _report(table: pd.DataFrame, out: Path | None, value: str, include_unfinishe
     unit = f" ({table.attrs['units']['time']})" if value == "time" else ""
     show(f"Mean {value}{unit} of the {which}, with its 95 % confidence interval from low to high:")
     show(summary.to_string(index=False, na_rep="-", float_format="{:.5g}".format, max_rows=_SHOWN_ROWS))
+    if summary["unfinished"].any() and not summary["n"].any():
+        say("Note: no run was complete. Raise time_limit, or use --value evacuated --include-unfinished.")
     if out is None:
         say("Note: the runs are not saved without --out.")
         return

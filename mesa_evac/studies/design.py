@@ -19,7 +19,7 @@ from mesa_evac.parameters import Distribution
 from mesa_evac.studies.measures import Measures, check_measures
 from mesa_evac.studies.table import RESULT_COLUMNS
 from mesa_evac.studies.target import read_target
-from mesa_evac.studies.user_code import fingerprint
+from mesa_evac.studies.user_code import fingerprint, pack
 
 MAX_RUNS = 1_000_000
 SEED_STRIDE = 1_000_000
@@ -184,6 +184,15 @@ def _distinct(sets: list[dict[str, Any]]) -> list[ParameterSet]:
     for values in sets:
         labels = {name: label(value) for name, value in values.items()}
         item = ParameterSet(values, labels, fingerprint(labels), fingerprint(values))
-        if found.setdefault(item.key, item).content != item.content:
-            raise InputError(f"two different parameter sets both read {shorten(labels)}. Rename a class.")
+        first = found.setdefault(item.key, item)
+        if first is not item and not all(_same(first.values[name], values[name]) for name in values):
+            raise InputError(
+                f"two different parameter sets both read {shorten(labels)}. Name the values apart, or "
+                "vary plain values and sweep a function that builds the model from them."
+            )
     return list(found.values())
+
+
+def _same(first: Any, second: Any) -> bool:
+    """For values with equal labels. A label says all about a plain value, but not about an object."""
+    return isinstance(first, int | float | str | np.generic) or pack(first) == pack(second)

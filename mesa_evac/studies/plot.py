@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _MARKERS = "os^Dv"
 _LEGEND_LINES = 20
+_CROSS_ROWS = 4
 
 
 def plot_sweep(
@@ -32,7 +33,7 @@ def plot_sweep(
     """Plot ``summarize_sweep`` over ``x``, with a line for each combination of the columns in ``by``.
 
     By default ``x`` is the varied parameter with the most values, and ``by`` holds the others. A mean that
-    leaves runs out is hollow and says how many. A set with nothing to average is a cross at the top.
+    leaves runs out is hollow and says how many. A set with nothing to average is a cross above the frame.
     """
     from matplotlib.figure import Figure
 
@@ -63,7 +64,9 @@ def plot_sweep(
         title = ", ".join(_caption(table, name) for name in lines)
         axes.legend(handles, names, title=title, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     which = "runs" if include_unfinished else "complete runs"
-    axes.set_title(f"Mean of the {which}, with {confidence * 100:g} % confidence interval", fontsize=10)
+    crosses = [index % _CROSS_ROWS + 1 for index, (_, rows) in enumerate(groups) if (rows["n"] == 0).any()]
+    heading = f"Mean of the {which}, with {confidence * 100:g} % confidence interval"
+    axes.set_title(heading, fontsize=10, y=1 + 0.065 * max(crosses, default=0))
     axes.set(xlabel=_caption(table, x) if x else "", ylabel=_caption(table, value))
     axes.margins(x=0.1, y=0.15)
     figure: Any = axes.figure
@@ -92,10 +95,10 @@ def _draw_line(axes: Axes, places: pd.Series, rows: pd.DataFrame, index: int, *,
             axes.plot(row["_place"], row["mean"], markerfacecolor="white", zorder=3, **style)
             axes.annotate(note, (row["_place"], row["mean"]), (6, 4), **text)
         else:
-            top, spot = axes.get_xaxis_transform(), (row["_place"], 0.96 - 0.06 * (index % 8))
-            axes.plot(*spot, "x", color=colour(index), transform=top)
+            top, spot = axes.get_xaxis_transform(), (row["_place"], 1.035 + 0.065 * (index % _CROSS_ROWS))
+            axes.plot(*spot, "x", color=colour(index), transform=top, clip_on=False)
             axes.update_datalim([spot], updatey=False)
-            axes.annotate(note, spot, (6, 0), xycoords=top, va="center", **text)
+            axes.annotate(note, spot, (6, 0), xycoords=top, annotation_clip=False, va="center", **text)
     return line
 
 

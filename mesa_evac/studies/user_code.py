@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import dis
 import hashlib
+import re
 import sys
 import threading
 from collections.abc import Iterator, Mapping
 from functools import cached_property, partial
-from numbers import Integral, Real
 from pathlib import Path, PurePath
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -29,7 +29,8 @@ _REGISTRY_LOCK = threading.Lock()
 def fingerprint(value: Any) -> str:
     """A digest that is the same in every process, and changes with the value or with the user's code in it.
 
-    Comments, line numbers and file names do not count. Installed libraries count by name only.
+    Comments, line numbers and file names do not count. A library's code counts by its name, and its
+    objects by their ``repr``.
 
     >>> fingerprint({"a": 1, "b": lambda x: x + 1}) == fingerprint({"b": lambda x: x + 1, "a": 1.0})
     True
@@ -84,8 +85,8 @@ class _Walk:
             value = value.item()
         if value is None or value is ... or isinstance(value, bool | str | bytes | complex | range | slice):
             return repr(value)
-        if isinstance(value, Real):
-            return int(value) if isinstance(value, Integral) or float(value).is_integer() else float(value)
+        if isinstance(value, int | float):
+            return int(value) if isinstance(value, int) or value.is_integer() else float(value)
         if id(value) in self._open:
             return "itself"
         self._open.add(id(value))
@@ -141,9 +142,7 @@ class _Walk:
             "argparse",
         ):
             return self.describe([kind, getattr(value, "__dict__", None)])
-        if kind.__module__ == "operator":
-            return repr(value)
-        return self.describe([kind, getattr(value, "__name__", None)])
+        return self.describe([kind, re.sub(r" at 0x\w+", "", repr(value))])
 
     def _definition(self, value: Any) -> Any:
         if not _is_users(value.__module__):

@@ -1,5 +1,6 @@
 import re
 import threading
+from fractions import Fraction
 
 import numpy as np
 import pandas as pd
@@ -69,6 +70,16 @@ def test_bad_input_is_refused_before_anything_happens(sweep, tmp_path, arguments
     with pytest.raises(evac.InputError, match=re.escape(message)):
         sweep(**arguments, out=tmp_path / "study")
     assert not (tmp_path / "study").exists()
+
+
+def test_objects_that_look_alike_are_not_taken_for_one_value(queue):
+    def build(share, run_seed):
+        return queue(people=int(6 * share), run_seed=run_seed)
+
+    table = evac.sweep(build, {"share": [Fraction(1, 2), Fraction(1, 3)]}, workers=0, progress=False)
+    assert table["people"].tolist() == [3, 2]
+    with pytest.raises(evac.InputError, match="two different parameter sets"):
+        evac.sweep(build, {"share": [np.random.default_rng(1), np.random.default_rng(2)]})
 
 
 def test_a_misspelt_preset_is_refused():
