@@ -63,10 +63,11 @@ def plot_gap_survival(
         if tail is None:
             continue
         keys = _keys(table, "gap")
-        fits = require(tail, "tail", *keys, "exponent", "error", "lower_bound", "tail_share")
+        fits = require(tail, "tail", *keys, "exponent", "error", "lower_bound", "tail_share", "p_value")
         for fit in (fits.merge(part[keys].head(1)) if keys else fits).itertuples():
             ends = np.array([fit.lower_bound, part["gap"].max()])
             label = f"density exponent {fit.exponent:.2f} ± {fit.error:.2f}"
+            label += "" if np.isnan(fit.p_value) else f", p = {fit.p_value:.2f}"
             line = fit.tail_share * (ends / fit.lower_bound) ** (1 - fit.exponent)
             axes.loglog(ends, line, color=style["color"], linewidth=1, label=label)
     return _finish(axes, "gap (s)", "share of gaps at least as long")

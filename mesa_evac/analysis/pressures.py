@@ -20,8 +20,8 @@ _JUMP_SPEED = 30.0
 def pressure(
     *,
     snapshots: pd.DataFrame,
-    social_strength: float | None = None,
-    social_range: float = 0.08,
+    repulsion_strength: float | None = None,
+    repulsion_range: float = 0.08,
     stiffness: float | None = None,
     kinetic: bool = True,
 ) -> pd.DataFrame:
@@ -34,19 +34,19 @@ def pressure(
 
     Args:
         snapshots: ``id, x, y, radius`` for one moment, or for several told apart by ``frame``.
-        social_strength: A, in N. Default: 2000 for discs, 0 for spherocylinders.
-        social_range: B, in m.
+        repulsion_strength: A, in N. Default: 2000 for discs, 0 for spherocylinders.
+        repulsion_range: B, in m.
         stiffness: k, in N/m. Default: 0 for discs, 2.2e6 for spherocylinders.
         kinetic: Whether ``m v**2`` counts, where the table has ``mass``, ``vx`` and ``vy``.
     """
     bodies, rods = read_bodies(snapshots), "length" in snapshots.columns
-    if social_strength is None:
-        social_strength = 0.0 if rods else _SOCIAL_STRENGTH
+    if repulsion_strength is None:
+        repulsion_strength = 0.0 if rods else _SOCIAL_STRENGTH
     if stiffness is None:
         stiffness = _SPHEROCYLINDER_STIFFNESS if rods else 0.0
     law = (
-        positive("social_strength", social_strength, or_zero=True),
-        positive("social_range", social_range),
+        positive("repulsion_strength", repulsion_strength, or_zero=True),
+        positive("repulsion_range", repulsion_range),
         positive("stiffness", stiffness, or_zero=True),
     )
     force, virial = np.zeros((2, len(snapshots)))

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 import shapely
 
-from mesa_evac import FloorPlan, InputError, analysis
+from mesa_evac import FloorPlan, InputError, TwoDoorRoom, analysis
 
 GATHERERS = [analysis.CrowdMap, analysis.PressureProfile, analysis.BlockingProbability]
 
@@ -70,3 +70,23 @@ def test_other_settings_and_too_fine_a_map_are_refused():
         analysis.CrowdMap(plan=plan()) + analysis.CrowdMap(plan=plan(), cell=0.5)
     with pytest.raises(InputError, match=r"cell = 0\.001 makes 12,000,000 bins"):
         analysis.CrowdMap(plan=plan(), cell=0.001)
+
+
+@pytest.mark.parametrize("kind", GATHERERS)
+def test_a_gatherer_passed_as_on_step_sees_every_snapshot(kind):
+    model, twin = (TwoDoorRoom(people=64, room_size=8, time_limit=4, run_seed=1) for _ in range(2))
+    live, fed = kind(plan=model.plan), kind(plan=model.plan)
+    model.run(on_step=live)
+    twin.run(on_step=lambda twin: fed.add(twin.snapshot()))
+    pd.testing.assert_frame_equal(live.table(), fed.table())
+    assert live.table().filter(["samples", "blocked"]).sum(axis=None) > 0
+
+
+def test_pressure_from_positions_matches_the_models_own_away_from_the_doors():
+    model = TwoDoorRoom(time_limit=10, run_seed=1)
+    model.run()
+    snapshot = model.snapshot()
+    ours, away = analysis.pressure(snapshots=snapshot), snapshot["x"] < 19
+    # The model's figure is one sub-step old, in which nobody moves by more than a few millimetres.
+    assert ours["pressure"][away].to_numpy() == pytest.approx(snapshot["pressure"][away], rel=0.05, abs=20)
+    assert ours["pressure"].max() > 5000
