@@ -110,7 +110,11 @@ def _describe(found: Survey, groups: Sequence[Group]) -> str:
     )
     lines += _section(
         f"People: {sum(group.count for group in groups):,}",
-        [f"{group.label(index)}: {group.count:,} {_start(group)}" for index, group in enumerate(groups)],
+        [
+            f"{group.label(index)}: {group.count:,} {_start(group)}"
+            for index, group in enumerate(groups)
+            if group.count
+        ],
     )
     if np.isfinite(found.distance).any():
         lines.append(f"Longest walk to the nearest exit: {np.nanmax(found.distance):,.1f} m")

@@ -24,6 +24,7 @@ _SAMPLES = 60_000
 _CRACK = 0.08
 """A gap narrower than this many metres was never meant as a way."""
 _MOST_LABELS = 30
+_LABEL = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "none", "alpha": 0.75}
 _START, _GAP, _CUT_OFF = "#5B2A86", "#D7191C", "#8C8C8C"
 
 
@@ -134,4 +135,6 @@ def _draw_groups(axes: Axes, groups: Sequence[Group], style: dict[str, Any]) -> 
             if len(groups) <= _MOST_LABELS:
                 spot = max(parts(group.area), key=lambda part: part.area).point_on_surface().coords[0]
                 text = literal(f"{(group.name or group.label(index))[:30]}\n{group.count:,}")
-                axes.annotate(text, spot, color=_START, fontsize=8, ha="center", va="center", zorder=5)
+                axes.text(
+                    *spot, text, color=_START, fontsize=8, ha="center", va="center", bbox=_LABEL, zorder=5
+                )

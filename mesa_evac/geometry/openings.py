@@ -78,10 +78,12 @@ def _fit_line(line: np.ndarray, walkable: BaseGeometry, walls: np.ndarray) -> np
     whole = shapely.LineString(line.reshape(2, 2))
     if not len(door):
         return line_segments(whole.intersection(walkable))
-    free = whole.difference(beside.buffer(_TOUCHING / 2, cap_style="flat")).intersection(walkable)
-    if free.length > beside.length / 4:
+    free = line_segments(
+        whole.difference(beside.buffer(_TOUCHING / 2, cap_style="flat")).intersection(walkable)
+    )
+    if _lengths(free).sum() > beside.length / 4:
         return line_segments(whole.intersection(walkable))
-    return np.vstack([door, line_segments(free)])
+    return np.vstack([door, free[_lengths(free) > SNAP_DISTANCE / 2]])
 
 
 def _fit_area(shape: BaseGeometry, walkable: BaseGeometry, walls: np.ndarray) -> list[np.ndarray]:
@@ -125,14 +127,16 @@ def _alongside(
     ends = walls.reshape(-1, 2, 2) - line[:2]
     forward, sideways = ends @ along, ends @ np.array([-along[1], along[0]])
     run, rise = forward[:, 1] - forward[:, 0], sideways[:, 1] - sideways[:, 0]
-    cut = forward.clip(0, length)
-    index = np.flatnonzero((np.abs(rise) <= _PARALLEL * np.abs(run)) & (np.ptp(cut, axis=1) > _TOUCHING))
-    share = (cut[index] - forward[index, :1]) / run[index, None]
-    offset = np.abs(sideways[index, :1] + share * rise[index, None])
-    near = offset.max(axis=1) <= reach
-    index, share = index[near], share[near]
-    pieces = walls[index, None, :2] + share[..., None] * (walls[index, None, 2:] - walls[index, None, :2])
-    return index, pieces.reshape(-1, 4), np.sort(cut[index], axis=1), offset[near].mean(axis=1)
+    # Where the line's two ends fall on each wall, as shares of that wall.
+    share = (np.array([0, length]) - forward[:, :1]) * run[:, None] - (sideways[:, 0] * rise)[:, None]
+    share = np.sort(share / (run**2 + rise**2)[:, None], axis=1).clip(0, 1)
+    offset = np.abs(sideways[:, :1] + share * rise[:, None])
+    spans = np.sort(forward[:, :1] + share * run[:, None], axis=1)
+    is_beside = (np.abs(rise) <= _PARALLEL * np.abs(run)) & (np.ptp(spans, axis=1) > _TOUCHING)
+    index = np.flatnonzero(is_beside & (offset.max(axis=1) <= reach))
+    start, end = walls[index, None, :2], walls[index, None, 2:]
+    pieces = (start + share[index, :, None] * (end - start)).reshape(-1, 4)
+    return index, pieces, spans[index], offset[index].mean(axis=1)
 
 
 def _near(walls: np.ndarray, bounds: tuple[float, ...], reach: float) -> np.ndarray:

@@ -180,7 +180,7 @@ def _read_plan(table: Any, overrides: Mapping[str, Any], exits: dict[str, Any], 
 def _groups_of_plan(starts: list[Start], document: Document) -> list[dict[str, Any]]:
     """A group for each start area with a number; if none has one, one group for them all."""
     counted = [start for start in starts if "count" in start.settings]
-    if all("positions" in start.settings for start in counted) and len(counted) < len(starts):
+    if starts and all("positions" in start.settings for start in counted):
         document.people_unstated = not counted
         return [{"name": start.name, "area": start.name} for start in counted] + [{"count": 0}]
     if empty := [start.name for start in starts if "count" not in start.settings]:

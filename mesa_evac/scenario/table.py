@@ -20,6 +20,7 @@ _OTHER_NAMES = {"speed": "desired_speed", "v0": "desired_speed", "pos_x": "x", "
 _SEPARATORS = (";", "\t", ",", "|", " ")
 _HEADER_WITHIN = 50
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d{1,3})?", re.IGNORECASE)
+_SUMMING_UP = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|mean|average)\W*$", re.IGNORECASE)
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 Row = tuple[int, list[str]]
@@ -133,6 +134,10 @@ def _cells(body: list[Row], header: list[str], columns: dict[str, int]) -> dict[
             raise InputError(
                 f"line {number} has {len(cells)} cells, but the header has {len(header)}. "
                 "If it has decimal commas, separate the columns with semicolons."
+            )
+        if _SUMMING_UP.match(cells[0]) or (number == body[-1][0] and any(map(_SUMMING_UP.match, cells))):
+            raise InputError(
+                f"line {number} sums up the table, and is no person: {listed(cells)}. Remove it."
             )
         for name, index in columns.items():
             cell = cells[index].replace("\u2212", "-") if index < len(cells) else ""

@@ -104,7 +104,7 @@ def _format_of(name: str, data: bytes, files: Files) -> str:
     if files.is_folder(name) or data.startswith(b"PK\x03\x04"):
         return "jupedsim"
     head = data[:4000].decode(unicode_encoding(data), errors="ignore").lstrip("\ufeff \t\r\n")
-    if data.startswith(dxf.BINARY_MARK) or re.search(r"^\s*0\s+SECTION\s*$", head, re.MULTILINE):
+    if data.startswith(dxf.BINARY_MARK) or re.search(r"\b0\s+SECTION\s+2\s", head):
         return "dxf"
     if head.startswith(("{", "[")):
         return "jupedsim" if jupedsim.is_config(data) else "geojson"

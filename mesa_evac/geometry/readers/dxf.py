@@ -83,7 +83,8 @@ def _open(data: bytes, notes: list[str]) -> Any:
     try:
         if data.startswith(BINARY_MARK):
             return Drawing.load(binary_tags_loader(data))
-        data = re.sub(rb"\r+\n?", b"\n", data.removeprefix(b"\xef\xbb\xbf")).strip() + b"\n"
+        lines = re.split(rb"\r+\n?|\n", data.removeprefix(b"\xef\xbb\xbf").strip())
+        data = b"".join(line.rstrip() + b"\n" for line in lines)
         if not data[-20:].upper().rstrip(b"\x1a\n").endswith(b"EOF"):
             raise ValueError("it does not end with EOF, so it may be cut short")
         if comma := re.search(rb"(?m)^ *[123]0\n *(-?\d+,\d+) *\n *[123]\d\n", data):

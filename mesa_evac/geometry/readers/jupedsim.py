@@ -33,7 +33,9 @@ class _Settings:
 
     def get(self, *keys: str, default: Any = None) -> Any:
         self._asked.update(keys)
-        return next((self.values[key] for key in keys if self.values.get(key) is not None), default)
+        value = next((self.values[key] for key in keys if self.values.get(key) is not None), default)
+        is_quoted = isinstance(value, str) and re.fullmatch(r"true|false|-?\d+(\.\d+)?", value)
+        return parse_json(value) if is_quoted else value
 
     def unused(self) -> list[str]:
         """The keys never asked for, but for those that are empty or switched off."""
@@ -138,7 +140,7 @@ def _read_config(config: _Settings, sketch: Sketch) -> None:
 
 def _shape(name: str, entry: _Settings) -> shapely.Geometry:
     entry.get("type")
-    points = entry.get("coordinates")
+    points = [(float(x), float(y)) for x, y, *_ in entry.get("coordinates")]
     return as_shape(shapely.Polygon(points) if len(points) > 2 else shapely.LineString(points), shorten(name))
 
 

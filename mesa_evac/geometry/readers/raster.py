@@ -10,19 +10,21 @@ from mesa_evac.errors import InputError
 from mesa_evac.geometry.plan import check_exit_count
 from mesa_evac.geometry.readers.repairs import only_areas
 from mesa_evac.geometry.readers.sketch import Sketch, Start
-from mesa_evac.geometry.shapes import MAX_VERTICES, check_extent
+from mesa_evac.geometry.shapes import MAX_VERTICES, check_extent, parts
 
 WALL, FLOOR, EXIT, START, PERSON = range(5)
 CODES = {"wall": WALL, "floor": FLOOR, "exit": EXIT, "start": START, "person": PERSON}
 TOUCHING = np.ones((3, 3), bool)
 """Neighbours along an edge or at a corner."""
 
+_STRAY = 0.03
+"""Metres by which a straightened wall may stray from its pixels, but about one to two pixels."""
 _SMALLEST_ROOM = 1.0
 """Square metres. A smaller enclosed patch beside an exit does not make the other side the outdoors."""
 
 
 def sketch_of(cells: np.ndarray, scale: float, notes: list[str], *, smooth: bool = False) -> Sketch:
-    """``smooth`` straightens the steps of slanted walls, which moves them by up to about a cell."""
+    """``smooth`` straightens the steps of slanted walls."""
     from scipy import ndimage
 
     check_extent((0, 0, cells.shape[1] * scale, cells.shape[0] * scale))
@@ -32,7 +34,7 @@ def sketch_of(cells: np.ndarray, scale: float, notes: list[str], *, smooth: bool
 
     def shape(mask: np.ndarray, corner: tuple[int, int] = (0, 0)) -> BaseGeometry:
         area = trace(mask)
-        area = shapely.simplify(area, 1.25) if smooth else area
+        area = _straightened(area, np.clip(_STRAY / scale, 0.95, 2)) if smooth else area
         return shapely.transform(area, lambda points: ((points + corner) * scale).round(6))
 
     def patches(code: int) -> list[BaseGeometry]:
@@ -63,6 +65,23 @@ def trace(mask: np.ndarray) -> BaseGeometry:
     faces = shapely.get_parts(shapely.polygonize(shapely.linestrings(np.vstack([lying, upright]))))
     x, y = shapely.get_coordinates(shapely.point_on_surface(faces)).astype(int).T
     return only_areas(shapely.MultiPolygon(list(faces[mask[y, x]])))
+
+
+def _straightened(area: BaseGeometry, tolerance: float) -> BaseGeometry:
+    """Slanted walls as straight lines. Routing pays for every corner, and staircases have thousands."""
+    outlines = ([_without_steps(ring) for ring in shapely.get_rings(polygon)] for polygon in parts(area))
+    smooth = shapely.MultiPolygon([(rings[0], rings[1:]) for rings in outlines])
+    return only_areas(shapely.simplify(smooth if smooth.is_valid else area, tolerance))
+
+
+def _without_steps(ring: BaseGeometry) -> np.ndarray:
+    """Put its middle in place of each step of one cell. The end of a thin wall turns back, and stays."""
+    corners = shapely.get_coordinates(ring)[:-1]
+    edges = np.roll(corners, -1, axis=0) - corners
+    goes_on = (np.roll(edges, 1, axis=0) * np.roll(edges, -1, axis=0)).sum(axis=1) > 0
+    is_step = goes_on & (np.abs(edges).sum(axis=1) == 1)
+    points = np.where(is_step[:, None], corners + edges / 2, corners)[is_step | ~np.roll(is_step, 1)]
+    return points if len(points) > 3 else corners
 
 
 def _edges(padded: np.ndarray) -> np.ndarray:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import json
 import re
+import unicodedata
 from typing import Any
 
 from mesa_evac.errors import InputError, shorten
@@ -15,6 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+"""The meaning of each byte that is not UTF-8, by the code that Python escapes it with."""
 
 
 def unicode_encoding(data: bytes) -> str:
@@ -37,17 +40,18 @@ def decode(data: bytes, notes: list[str]) -> str:
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise InputError(f"the file is damaged {encoding.upper()} text. Save it as UTF-8.") from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = data.decode(errors="surrogateescape").translate(_WINDOWS_1252)
         number = data.count(b"\n", 0, error.start)
         line = text.split("\n")[number].strip()
         notes.append(
-            f"line {number + 1} is not UTF-8, so the file was read as Windows-1252: {shorten(line)}. "
+            f"line {number + 1} is not UTF-8, and was read as Windows-1252: {shorten(line)}. "
             "If that looks wrong, save the file as UTF-8."
         )
     text = text.rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError("the file is not text. Save it as plain text in UTF-8.")
     text = re.sub("\r*\n|\r", "\n", text) if "\r" in text else text
+    text = unicodedata.normalize("NFC", text)
     return text.replace("\ufeff", "").replace("\u200b", "").replace("\xa0", " ")
 
 

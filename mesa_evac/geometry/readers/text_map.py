@@ -63,7 +63,9 @@ def _map_lines(text: str, legend: Mapping[str, str], notes: list[str]) -> dict[i
 
     def is_prose(line: str) -> bool:
         words = (word for word in re.findall(r"[^\W\d_]{3,}", line) if _role(word, legend) is None)
-        return any(len({c for c in word if _role(c, legend) is None}) > 1 for word in words)
+        return line.startswith("sep=") or any(
+            len({c for c in word if _role(c, legend) is None}) > 1 for word in words
+        )
 
     every = dict(enumerate(text.split("\n"), 1))
     full = max(map(len, every.values()))
@@ -92,12 +94,10 @@ def _map_lines(text: str, legend: Mapping[str, str], notes: list[str]) -> dict[i
 def _split(lines: dict[int, str], legend: Mapping[str, str]) -> Rows:
     for separator in _SEPARATORS:
         if separator not in legend and all(separator in line.strip(" ") for line in lines.values()):
-            rows = {
-                n: [c.strip().strip('"') or " " for c in line.split(separator)] for n, line in lines.items()
-            }
+            rows = {n: [_symbol(c) for c in line.split(separator)] for n, line in lines.items()}
             if max(sum(cell != " " for cell in row) for row in rows.values()) > 1:
                 return _trimmed(rows)
-    words = {number: line.split() for number, line in lines.items() if line.strip()}
+    words = {number: list(map(_symbol, line.split())) for number, line in lines.items() if line.strip()}
     single = all(len(word) == 1 or _role(word, legend) for row in words.values() for word in row)
     if single and max(map(len, words.values())) > 2:
         if any(re.search(r"\S {3,}\S", line) for line in lines.values()) and all(
@@ -106,6 +106,13 @@ def _split(lines: dict[int, str], legend: Mapping[str, str]) -> Rows:
             return _trimmed({number: list(line[::2]) for number, line in lines.items()})
         return words
     return _trimmed({number: list(line.rstrip("\t")) for number, line in lines.items()})
+
+
+def _symbol(cell: str) -> str:
+    """A cell's symbol, also where a spreadsheet or NumPy has written 1 as 1.0 or 1.000e+00."""
+    cell = cell.strip().strip('"')
+    number = len(cell) > 2 and re.fullmatch(r"(-?\d)(?:[.,]0+|(?:[.,]0+)?[eE]\+?0+)", cell)
+    return number[1] if number else cell or " "
 
 
 def _trimmed(rows: Rows) -> Rows:
