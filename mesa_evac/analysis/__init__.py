@@ -9,6 +9,16 @@ from mesa_evac.analysis.floor_plots import (
     plot_stream_lines,
 )
 from mesa_evac.analysis.gatherers import BlockingProbability, CrowdMap, PressureProfile
+from mesa_evac.analysis.knee import plot_two_segment_fit, two_segment_fit
+from mesa_evac.analysis.lattice import (
+    autocorrelation_times,
+    axis_profiles,
+    plot_autocorrelation,
+    plot_axis_profiles,
+    plot_running_flux,
+    plot_site_map,
+    running_flux,
+)
 from mesa_evac.analysis.passages import (
     burst_sizes,
     discharge_curve,
@@ -37,6 +47,8 @@ __all__ = [
     "BlockingProbability",
     "CrowdMap",
     "PressureProfile",
+    "autocorrelation_times",
+    "axis_profiles",
     "blocking_structures",
     "burst_sizes",
     "contact_clusters",
@@ -47,6 +59,8 @@ __all__ = [
     "mean_flow",
     "passage_gaps",
     "person_history",
+    "plot_autocorrelation",
+    "plot_axis_profiles",
     "plot_blocking_probability",
     "plot_blocking_structures",
     "plot_burst_sizes",
@@ -60,10 +74,15 @@ __all__ = [
     "plot_pressure",
     "plot_pressure_map",
     "plot_pressure_profile",
+    "plot_running_flux",
+    "plot_site_map",
     "plot_sliding_flow",
     "plot_stream_lines",
+    "plot_two_segment_fit",
     "power_law_tail",
     "pressure",
+    "running_flux",
     "sliding_flow",
+    "two_segment_fit",
     "velocities",
 ]

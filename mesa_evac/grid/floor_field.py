@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,11 +11,23 @@ from mesa_evac.geometry.shapes import parts, place
 from mesa_evac.grid.model import GridModel
 from mesa_evac.grid.parameters import MAX_WEIGHT, Adjustable, FloorFieldParameters
 from mesa_evac.grid.potentials import fire_repulsion, position_attraction
-from mesa_evac.kernels.floor_field import MAX_FIELDS, Fields, Walkers, advance
+from mesa_evac.kernels.floor_field import MAX_FIELDS, Fields, Steps, Walkers, advance
 from mesa_evac.kernels.floor_field_terms import DX, DY, STANDING, Floor, Rule
 
 _OWN_FIELDS = MAX_FIELDS - 2
 _ANGLES = np.arctan2(DY, DX)
+_NO_FIELD = np.empty(0)
+
+
+class _Call(NamedTuple):
+    """The kernel's arguments that last as long as the parameters do and the scratch has room."""
+
+    parameters: Any
+    room: int
+    floor: Floor
+    rule: Rule
+    scratch: tuple[np.ndarray, ...]
+    steps: Steps
 
 
 class FloorFieldModel(GridModel):
@@ -110,7 +122,7 @@ class FloorFieldModel(GridModel):
         self._exit_cells = self._count_exit_cells()
         self._weights: dict[str, float] = {}
         self._motion = np.full(self._raster.floor.size, STANDING, np.uint8)
-        self._scratch = np.zeros(len(self._motion)), *np.zeros((2, len(self._motion)), np.int32)
+        self._call: _Call | None = None
         self._fire_seen, self._fire_radius_seen = self._burning(), given.fire_radius
         self._computed = self._from_fire()
         self._fields |= {name: values.copy() for name, values in self._computed.items()}
@@ -150,22 +162,36 @@ class FloorFieldModel(GridModel):
         fire, radius = self._fields["fire"], self.parameters.fire_radius
         if radius != self._fire_radius_seen or (self._fields_lent and (fire != self._fire_seen).any()):
             self._fire_seen, self._fire_radius_seen = fire.copy(), radius
+            self._call = None
             before, self._computed = self._computed, self._from_fire()
             for name, values in self._computed.items():
                 self._fields[name][:] = self._fields[name] - before[name] + values
 
     def _update(self, ids: np.ndarray, cells: np.ndarray, standing: np.ndarray, until: int) -> Any:
-        raster, fields = self._raster, self._fields
-        floor = Floor(
-            raster.shape[1], raster.step, raster.links.ravel(), raster.doors.ravel(), fields["fire"].ravel(),
-            self._crowd.count.ravel(), self._motion, fields["trace"].ravel(), *self._scratch,
-        )  # fmt: skip
-        walkers = Walkers(ids, cells, np.empty(len(ids), np.int64), np.empty(8, np.int64), np.empty(8))
-        passages = np.empty((len(ids), 4), np.int64)
+        if self._call is None or self._call.parameters is not self.parameters or self._call.room < len(ids):
+            self._call = self._new_call(len(ids))
+        _, _, floor, rule, scratch, steps = self._call
+        walkers, passages = Walkers(ids, cells, *scratch), np.empty((len(ids), 4), np.int64)
         now, moving, passed = advance(
-            floor, self._rule(), self._weighted_fields(), walkers, self._key, self.updates, until, passages
+            floor, rule, self._weighted_fields(), walkers, steps, self._key, self.updates, until, passages
         )
         return now, moving, passages[:passed]
+
+    def _new_call(self, room: int) -> _Call:
+        raster, fields, cells = self._raster, self._fields, len(self._motion)
+        floor = Floor(
+            raster.shape[1], raster.step, raster.links.ravel(), raster.doors.ravel(),
+            fields["fire"].ravel(), self._crowd.count.ravel(), self._motion, fields["trace"].ravel(),
+            *(self._call.floor[-3:] if self._call else (np.zeros(cells), *np.zeros((2, cells), np.int32))),
+        )  # fmt: skip
+        scratch = *np.empty((3, room), np.uint32), *np.empty((2, room)), np.empty(room, np.int64)
+        most = room * self._directions + 1
+        owner, direction, target = np.empty((3, most), np.uint32)
+        steps = Steps(owner, direction, target, np.empty(most))
+        return _Call(self.parameters, room, floor, self._rule(), scratch, steps)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "_call": None}  # its views would come back as copies
 
     def _rule(self) -> Rule:
         given = self.parameters
@@ -182,7 +208,7 @@ class FloorFieldModel(GridModel):
             decay=given.trace_decay,
             hesitation=given.hesitation,
             friction=given.friction,
-            fire_blocks=given.fire_blocks,
+            fire_blocks=given.fire_blocks and bool(self._fire_seen.any()),
             exit_gain=given.static_weight * (2 if given.static_field == "barriers" else 1),
         )
 
@@ -192,7 +218,7 @@ class FloorFieldModel(GridModel):
         weights = {"static": given.static_weight, "fire_repulsion": fire_weight, **self._weights}
         used = {name: weight for name, weight in weights.items() if weight}
         values = [np.asarray(self._fields[name], dtype=float).ravel() for name in used]
-        values += [self._scratch[0]] * (MAX_FIELDS - len(values))
+        values += [_NO_FIELD] * (MAX_FIELDS - len(values))
         return Fields(tuple(values), np.array(list(used.values())))
 
     def _touched(self, cell: int) -> None:

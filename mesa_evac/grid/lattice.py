@@ -13,7 +13,17 @@ from mesa_evac.geometry.raster import Raster
 from mesa_evac.grid.model import GridModel
 from mesa_evac.grid.parameters import MAX_WEIGHT, Adjustable, LatticeParameters
 from mesa_evac.grid.statistics import FluxBlocks, autocorrelation_table, new_tally, site_table
-from mesa_evac.kernels.lattice import ALONG_BITS, EXIT_BITS, WALLS_BITS, Rule, Sites, Walkers, advance
+from mesa_evac.kernels.lattice import (
+    ALONG_BITS,
+    BLOCK,
+    EXIT_BITS,
+    WALL_BITS,
+    Block,
+    Rule,
+    Sites,
+    Walkers,
+    advance,
+)
 
 MAX_TRAJECTORY_ROWS = 200_000_000
 _LONGEST_WARM_UP = 100_000
@@ -72,16 +82,16 @@ class LatticeModel(GridModel):
     def _prepare(self) -> None:
         given, raster = self.parameters, self._raster
         self._sides = _sides(raster)
-        self._steps = np.append(raster.step[:4], 0)
+        self._block = Block(np.zeros(6 * BLOCK, np.float32), *np.zeros((2, BLOCK), np.int32))
         self._entries = np.flatnonzero(raster.reachable)
-        self._pull = np.full(raster.floor.size, given.quantum)
+        self._pull = np.full(raster.floor.size + 2 * raster.shape[1], given.quantum, np.float32)
         self._quantum_seen = given.quantum
         warm_up = (
             min(int(given.time_limit) // 10, _LONGEST_WARM_UP) if given.warm_up is None else given.warm_up
         )
         self._tally = new_tally(raster, warm_up, given.sample_interval, given.max_lag)
         self._blocks = FluxBlocks()
-        self._fields |= {"appeal": np.zeros(raster.shape), "visits": self._tally.visits}
+        self._fields |= {"appeal": np.zeros(raster.shape, np.float32), "visits": self._tally.visits}
         self._read_only.add("visits")
 
     def _read_fields(self) -> None:
@@ -92,7 +102,8 @@ class LatticeModel(GridModel):
                 raise InputError(
                     f"appeal = {appeal[x, y]:g} on cell ({x}, {y}): it must be from 0 to {MAX_WEIGHT:,.0f}."
                 )
-            np.add(appeal.ravel(), quantum, out=self._pull)
+            height = self._raster.shape[1]
+            np.add(appeal.ravel(), np.float32(quantum), out=self._pull[height:-height])
             self._quantum_seen = quantum
 
     def _update(self, ids: np.ndarray, cells: np.ndarray, standing: np.ndarray, until: int) -> Any:
@@ -100,9 +111,10 @@ class LatticeModel(GridModel):
         count, appeal = self._crowd.count.ravel(), self._fields["appeal"].ravel()
         passages = np.empty((len(ids) + _SPARE_PASSAGES, 4), np.int64)
         now, moving, passed = advance(
-            Sites(self._sides, self._steps, self._entries, count, appeal, self._pull),
+            Sites(self._raster.shape[1], self._sides, self._entries, count, appeal, self._pull),
             Rule(given.threshold, self._quantum_seen, given.wall_attraction, given.rest, given.reentry),
-            Walkers(ids, cells, np.empty_like(cells), np.empty(len(ids)), standing),
+            Walkers(ids, cells, np.empty_like(cells), standing),
+            self._block,
             tally._replace(visits=tally.visits.ravel(), products=tally.products.ravel()),
             self._key, self.updates, until, passages,
         )  # fmt: skip
@@ -130,7 +142,7 @@ def _sides(raster: Raster) -> np.ndarray:
     )
     boundary = open_sides ^ 0b1111
     sides = (
-        open_sides | doors << EXIT_BITS | np.bitwise_count(boundary & ~doors).astype(np.uint16) << WALLS_BITS
+        open_sides | doors << EXIT_BITS | np.bitwise_count(boundary & ~doors).astype(np.uint16) << WALL_BITS
     )
     for direction in range(4):
         hands = 0b0101 if direction % 2 else 0b1010

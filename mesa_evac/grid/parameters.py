@@ -59,7 +59,7 @@ class FloorFieldParameters(GridParameters):
         "walking",
         "Distance behind S: the shortest walk, the straight line (Eq. 3), or the paper's sum for barriers.",
     )
-    static_weight: float = _weight(2.0, "Pull towards the exits.", "kS")
+    static_weight: float = _weight(1.6, "Pull towards the exits.", "kS")
     fire_weight: float = _weight(2.0, "Push away from fire.", "kF")
     repulsion_weight: float = _weight(0.0, "Push away from other people.", "kR")
     attraction_weight: float = _weight(0.0, "Pull towards other people.", "kA")

@@ -1,4 +1,9 @@
-"""The parallel update of the floor-field automaton of Zhao, Yang, Li, Zhu and Zou."""
+"""The parallel update of the floor-field automaton of Zhao, Yang, Li, Zhu and Zou.
+
+An update lists every step that is open to anyone, and then works through Eq. 1 term by term over that
+list. In a jam few steps are open, and the short loops have next to no branches for a processor to guess.
+Cell numbers and places in lists are unsigned, which spares every access a test for a negative index.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -12,16 +17,17 @@ from mesa_evac.kernels.floor_field_terms import (
     alignment,
     crowd_motion,
     crowding,
+    exp_of_negative,
     spread_trace,
     trace_of_others,
 )
 from mesa_evac.kernels.jit import formula, kernel
+from mesa_evac.kernels.lattice import close_ranks
 from mesa_evac.kernels.random import decision_seed, uniform
 
 MAX_FIELDS = 10
 _CHOICE, _CONFLICT, _FRICTION, _HESITATION = range(4)
 _HUGE = 1e300
-_LOWEST_BIT = np.array([max((bits & -bits).bit_length() - 1, 0) for bits in range(256)])
 
 
 class Fields(NamedTuple):
@@ -35,132 +41,203 @@ class Fields(NamedTuple):
 
 
 class Walkers(NamedTuple):
-    """Who moves: ids, cells and room for their choices; room for one person's options and their weights."""
+    """Who moves: their ids and cells; then scratch for those of them who have a step open.
+
+    Attributes:
+        active: Their places in ``ids``.
+        person: Their ids.
+        free: A bit for each direction that is open to them.
+        largest: The largest of their exponents.
+        mark: The sum of their weights, and then the point in it that they draw; later, other draws.
+        choice: The place in ``Steps`` of the step that they take, or -1.
+    """
 
     ids: np.ndarray
     cell: np.ndarray
+    active: np.ndarray
+    person: np.ndarray
+    free: np.ndarray
+    largest: np.ndarray
+    mark: np.ndarray
     choice: np.ndarray
-    options: np.ndarray
-    weights: np.ndarray
+
+
+class Steps(NamedTuple):
+    """Scratch for the open steps: whose (a place in ``active``), which way, to where, and the exponent.
+
+    The target of a step through an exit is the cell that it leaves, whose fields stand in for those outside.
+    """
+
+    owner: np.ndarray
+    direction: np.ndarray
+    target: np.ndarray
+    value: np.ndarray
 
 
 @formula
-def _free_directions(floor: Floor, rule: Rule, cell: int) -> int:
-    """A bit for each direction with 1 - n = 1. Fire is closed to those who are not in it already."""
-    links, free = np.int64(floor.links[cell]), np.int64(0)
-    shuns_fire = np.int64(rule.fire_blocks and not floor.fire[cell])
-    for direction in range(rule.directions):
-        target = np.uint64(cell + (links >> direction & 1) * floor.step[direction])
-        taken = floor.occupancy[target] | (shuns_fire & np.int64(floor.fire[target]))  # a wall: the own cell
-        free |= (1 - taken) << direction
-    return int(free | np.int64(floor.doors[cell]))
+def _free_directions(floor: Floor, cell: int, first: int, shuns_fire: bool) -> int:
+    """A bit for each of four directions that leads to a cell with n = 0."""
+    free = np.int64(0)
+    for direction in range(first, first + 4):
+        target = np.uint64(cell + (np.int64(floor.links[cell]) >> direction & 1) * floor.step[direction])
+        taken = np.int64(floor.occupancy[target])  # at a wall the target is the own cell, which is taken
+        if shuns_fire:
+            taken |= np.int64(floor.fire[target] > floor.fire[cell])  # who is in the fire may cross it
+        free |= (taken ^ 1) << direction
+    return int(free)
 
 
 @formula
-def _exponent(floor: Floor, rule: Rule, fields: Fields, cell: int, direction: int) -> float:
-    """The exponent of Eq. 1 without D. Beyond an exit, fields have the value of the cell before it."""
-    leaves = floor.doors[cell] >> direction & 1
-    target = cell if leaves else cell + floor.step[direction]
-    total = rule.exit_gain if leaves else 0.0
+def _list_active(floor: Floor, rule: Rule, walkers: Walkers, moving: int) -> int:
+    active = 0
+    for i in range(moving):
+        cell = walkers.cell[i]
+        free = np.int64(floor.doors[cell]) | _free_directions(floor, cell, 0, rule.fire_blocks)
+        if rule.directions > 4:
+            free |= _free_directions(floor, cell, 4, rule.fire_blocks)
+        walkers.active[np.uint64(active)], walkers.free[np.uint64(active)] = i, free
+        active += int(free != 0)
+    return active
+
+
+@formula
+def _list_steps(floor: Floor, rule: Rule, walkers: Walkers, active: int, steps: Steps) -> int:
+    """List the open steps, person by person, each with the gain in S of leaving as its exponent so far."""
+    listed = 0
+    for a in range(active):
+        free, walkers.person[a] = np.int64(walkers.free[a]), walkers.ids[walkers.active[a]]
+        for direction in range(rule.directions):
+            steps.owner[np.uint64(listed)], steps.direction[np.uint64(listed)] = a, direction
+            listed += int(free >> direction & 1)
+    for s in range(listed):
+        cell, direction = walkers.cell[walkers.active[steps.owner[s]]], steps.direction[s]
+        leaves = np.int64(floor.doors[cell] >> direction & 1)
+        steps.target[s] = cell + (1 - leaves) * floor.step[direction]
+        steps.value[s] = leaves * rule.exit_gain
+    return listed
+
+
+@formula
+def _add_terms(floor: Floor, rule: Rule, fields: Fields, walkers: Walkers, steps: Steps, listed: int) -> None:
+    """Complete the exponents of Eq. 1."""
     for field in range(len(fields.weights)):
-        total += fields.weights[field] * fields.values[field][np.uint64(target)]
-    if rule.trace:
-        total += rule.trace * trace_of_others(floor, cell, target)
-    if rule.repulsion or rule.attraction:
-        total += crowding(floor, rule, cell, direction)
-    return total
+        values, weight = fields.values[field], fields.weights[field]
+        for s in range(listed):
+            steps.value[s] += weight * values[steps.target[s]]
+    if not (rule.trace or rule.repulsion or rule.attraction or rule.herding):
+        return
+    east, north = 0.0, 0.0
+    for s in range(listed):
+        cell, direction = np.int64(walkers.cell[walkers.active[steps.owner[s]]]), steps.direction[s]
+        if rule.trace:
+            steps.value[s] += rule.trace * trace_of_others(floor, int(cell), steps.target[s])
+        if rule.repulsion or rule.attraction:
+            steps.value[s] += crowding(floor, rule, int(cell), direction)
+        if rule.herding:
+            if s == 0 or steps.owner[s] != steps.owner[s - 1]:
+                east, north = crowd_motion(floor, rule.herding_radius, int(cell))
+            steps.value[s] += rule.herding * alignment(east, north, direction)
 
 
 @formula
-def _choose(floor: Floor, rule: Rule, fields: Fields, walkers: Walkers, cell: int, draw: float) -> int:
-    """Draw a direction by Eq. 1. Exponents are taken from the largest, so nothing overflows."""
-    free = _free_directions(floor, rule, cell)
-    east, north = crowd_motion(floor, rule.herding_radius, cell) if free and rule.herding else (0.0, 0.0)
-    options, largest = 0, -math.inf
-    while free:
-        direction = int(_LOWEST_BIT[free])
-        free &= free - 1
-        exponent = _exponent(floor, rule, fields, cell, direction)
-        if exponent > -math.inf:  # minus infinity and NaN close a cell
-            exponent = min(exponent, _HUGE) + rule.herding * alignment(east, north, direction)
-            walkers.options[options], walkers.weights[options] = direction, exponent
-            largest = max(largest, exponent)
-            options += 1
-    if options < 2:
-        return int(walkers.options[0]) if options else STANDING
-    total = 0.0
-    for option in range(options):
-        total += math.exp(walkers.weights[option] - largest)
-        walkers.weights[option] = total
-    chosen = 0
-    for option in range(options - 1):
-        chosen += int(draw * total >= walkers.weights[option])
-    return int(walkers.options[chosen])
+def _choose(walkers: Walkers, active: int, steps: Steps, listed: int, seed: np.uint64) -> None:
+    """Draw a step for each person by Eq. 1. Exponents are taken from their largest, so nothing overflows."""
+    for a in range(active):
+        walkers.largest[a], walkers.mark[a], walkers.choice[a] = -_HUGE, 0.0, -1
+    for s in range(listed):
+        exponent = min(steps.value[s], _HUGE) if steps.value[s] > -_HUGE else -math.inf  # NaN closes a cell
+        steps.value[s] = exponent
+        walkers.largest[steps.owner[s]] = max(walkers.largest[steps.owner[s]], exponent)
+    for s in range(listed):
+        steps.value[s] -= walkers.largest[steps.owner[s]]
+    for s in range(listed):
+        steps.value[s] = exp_of_negative(steps.value[s])
+    for s in range(listed):
+        walkers.mark[steps.owner[s]] += steps.value[s]
+    for a in range(active):
+        walkers.mark[a] *= uniform(seed, walkers.person[a])
+    for s in range(listed):
+        a = steps.owner[s]
+        reached = np.int64((walkers.mark[a] >= 0) & (steps.value[s] > 0))
+        walkers.choice[a] += reached * (s - walkers.choice[a])
+        walkers.mark[a] -= steps.value[s]
 
 
 @formula
-def _claim(floor: Floor, target: int, person: int, seed: np.uint64) -> None:
+def _draw(walkers: Walkers, active: int, seed: np.uint64) -> None:
+    for a in range(active):
+        walkers.mark[a] = uniform(seed, walkers.person[a])
+
+
+@formula
+def _claim(floor: Floor, walkers: Walkers, active: int, steps: Steps, seed: np.uint64) -> None:
     """The k-th to want a cell takes it with probability 1 / k, which gives all the same chance."""
-    floor.claims[target] += 1
-    if floor.claims[target] == 1 or uniform(seed, person) * floor.claims[target] < 1:
-        floor.winner[target] = person
+    _draw(walkers, active, seed)
+    for a in range(active):
+        if walkers.choice[a] >= 0:
+            target = steps.target[np.uint64(walkers.choice[a])]
+            floor.claims[target] += 1
+            takes = np.int64(walkers.mark[a] * floor.claims[target] < 1)
+            floor.winner[target] += takes * (a - floor.winner[target])
 
 
 @formula
-def _wins(floor: Floor, rule: Rule, target: int, person: int, seed: np.uint64) -> bool:
-    """Whether a person gets the cell. With probability ``friction`` a conflict has no winner."""
-    if floor.winner[target] != person:
-        return False
-    contested = floor.claims[target] > 1
-    floor.claims[target] = 0
-    return not (contested and uniform(seed, person) < rule.friction)
+def _list_movers(
+    floor: Floor, rule: Rule, walkers: Walkers, active: int, steps: Steps, key: int, now: int
+) -> int:
+    """Keep, in ``choice``, the steps of the winners whom neither friction nor hesitation holds back."""
+    _draw(walkers, active, decision_seed(key, now, _HESITATION))
+    friction_seed, movers = decision_seed(key, now, _FRICTION), 0
+    for a in range(active):
+        if walkers.choice[a] >= 0:
+            s, person = np.uint64(walkers.choice[a]), walkers.person[a]
+            target = steps.target[s]
+            wins = np.int64(floor.winner[target] == a)
+            goes = wins & np.int64(walkers.mark[a] >= rule.hesitation)
+            if rule.friction and floor.claims[target] > 1 and uniform(friction_seed, person) < rule.friction:
+                goes = np.int64(0)
+            floor.claims[target] *= 1 - wins
+            walkers.choice[np.uint64(movers)] = s
+            movers += int(goes)
+    return movers
 
 
 @formula
-def _choose_all(
-    floor: Floor, rule: Rule, fields: Fields, walkers: Walkers, moving: int, key: int, now: int
-) -> None:
-    choice_seed, conflict_seed = decision_seed(key, now, _CHOICE), decision_seed(key, now, _CONFLICT)
-    for i in range(moving):
-        person, cell = walkers.ids[i], np.int64(walkers.cell[i])
-        direction = _choose(floor, rule, fields, walkers, int(cell), uniform(choice_seed, person))
-        walkers.choice[i] = direction
-        if np.int64(floor.links[cell]) >> direction & 1:
-            _claim(floor, cell + floor.step[direction], person, conflict_seed)
-
-
-@formula
-def _move_all(floor: Floor, rule: Rule, walkers: Walkers, moving: int, key: int, now: int, exits: Any) -> int:
-    """Move the winners who do not hesitate. List those who leave and drop them; return their number."""
-    friction_seed, hesitation_seed = decision_seed(key, now, _FRICTION), decision_seed(key, now, _HESITATION)
+def _move(floor: Floor, rule: Rule, walkers: Walkers, movers: int, steps: Steps, now: int, exits: Any) -> int:
+    """Take the steps. List those who leave, and give them the id -1; return their number."""
     left = 0
-    for i in range(moving):
-        person, cell, direction = walkers.ids[i], np.int64(walkers.cell[i]), walkers.choice[i]
-        floor.motion[cell] = STANDING
-        if direction != STANDING:
-            leaves, target = floor.doors[cell] >> direction & 1, cell + floor.step[direction]
-            may = leaves or _wins(floor, rule, target, person, friction_seed)
-            if may and uniform(hesitation_seed, person) >= rule.hesitation:
-                floor.occupancy[cell] = 0
-                if rule.trace:
-                    floor.trace[cell] += 1
-                if leaves:
-                    exits[left, 0], exits[left, 1], exits[left, 2], exits[left, 3] = (
-                        person,
-                        cell,
-                        direction,
-                        now,
-                    )
-                    left += 1
-                    continue
-                floor.occupancy[target], floor.motion[target], cell = 1, direction, target
-        walkers.ids[i - left], walkers.cell[i - left] = person, cell
+    for m in range(movers):
+        s = np.uint64(walkers.choice[m])
+        i, target, direction = walkers.active[steps.owner[s]], steps.target[s], steps.direction[s]
+        cell = walkers.cell[i]
+        floor.occupancy[cell] = 0
+        if rule.trace:
+            floor.trace[cell] += 1
+        if target == cell:
+            exits[left, 0], exits[left, 1], exits[left, 2], exits[left, 3] = (
+                walkers.ids[i],
+                cell,
+                direction,
+                now,
+            )
+            walkers.ids[i] = -1
+            left += 1
+        else:
+            floor.occupancy[target], floor.motion[target], walkers.cell[i] = 1, direction, target
     return left
 
 
 @kernel
 def advance(
-    floor: Floor, rule: Rule, fields: Fields, walkers: Walkers, key: int, now: int, until: int, passages: Any
+    floor: Floor,
+    rule: Rule,
+    fields: Fields,
+    walkers: Walkers,
+    steps: Steps,
+    key: int,
+    now: int,
+    until: int,
+    passages: Any,
 ) -> tuple[int, int, int]:
     """Update until ``until`` or until the last walker leaves. All choose, then all move.
 
@@ -170,11 +247,19 @@ def advance(
     moving, passed = len(walkers.ids), 0
     while now < until:
         now += 1
-        _choose_all(floor, rule, fields, walkers, moving, key, now)
+        active = _list_active(floor, rule, walkers, moving)
+        listed = _list_steps(floor, rule, walkers, active, steps)
+        _add_terms(floor, rule, fields, walkers, steps, listed)
+        _choose(walkers, active, steps, listed, decision_seed(key, now, _CHOICE))
+        _claim(floor, walkers, active, steps, decision_seed(key, now, _CONFLICT))
+        movers = _list_movers(floor, rule, walkers, active, steps, key, now)
         if rule.trace:
             spread_trace(floor, rule)
-        left = _move_all(floor, rule, walkers, moving, key, now, passages[passed:])
-        moving, passed = moving - left, passed + left
+        for i in range(moving):
+            floor.motion[walkers.cell[i]] = STANDING
+        left = _move(floor, rule, walkers, movers, steps, now, passages[passed:])
+        if left:
+            moving, passed = close_ranks(walkers.ids, walkers.cell, moving), passed + left
         if left and not moving:
             break
     return now, moving, passed

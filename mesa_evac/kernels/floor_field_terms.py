@@ -66,6 +66,20 @@ class Floor(NamedTuple):
 
 
 @formula
+def exp_of_negative(x: float) -> float:
+    """exp(x) for x <= 0, to 1e-12, in a form that compiles to vector instructions; 0 below x = -64.
+
+    It is the Taylor series of exp(x / 1024), squared ten times.
+    """
+    small, power = max(x, -64.0) / 1024, 1.0
+    for order in range(6, 0, -1):
+        power = 1 + power * small / order
+    for _ in range(10):
+        power *= power
+    return power if x > -64 else 0.0
+
+
+@formula
 def _span(centre: int, radius: float, size: int) -> tuple[int, int]:
     return max(centre - int(radius), 0), min(centre + int(radius) + 1, size)
 

@@ -29,3 +29,11 @@ def decision_seed(key: int, update: int, decision: int) -> np.uint64:
 def uniform(seed: np.uint64, person: int) -> np.float64:
     """This person's number for a decision: uniform on [0, 1), with 48 bits."""
     return np.int64(_mix(seed + _GAMMA * np.uint64(person)) >> np.uint64(16)) * 2.0**-48
+
+
+@formula
+def uniform_single(seed: np.uint64, person: int) -> np.float32:
+    """The first 24 bits of :func:`uniform`, in single precision."""
+    return np.float32(np.int32(_mix(seed + _GAMMA * np.uint64(person)) >> np.uint64(40))) * np.float32(
+        2.0**-24
+    )
