@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from mesa_evac.continuous.agents import InformedPedestrian, Pedestrian, UninformedPedestrian
     from mesa_evac.continuous.people import People
     from mesa_evac.continuous.social_force import SocialForceModel
+    from mesa_evac.continuous.spherocylinder import SpherocylinderModel
     from mesa_evac.errors import InputError
     from mesa_evac.geometry.plan import FloorPlan
     from mesa_evac.geometry.readers import read_plan
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from mesa_evac.grid.floor_field import FloorFieldModel
     from mesa_evac.grid.lattice import LatticeModel
     from mesa_evac.groups import Group
+    from mesa_evac.presets.competitive_egress import CompetitiveEgress
     from mesa_evac.presets.dark_corridor import DarkCorridor
     from mesa_evac.presets.floor_field_room import FloorFieldRoom
     from mesa_evac.presets.limited_view_hall import LimitedViewHall
@@ -54,6 +56,8 @@ _HOMES = {
     "InformedPedestrian": "continuous.agents",
     "Pedestrian": "continuous.agents",
     "SocialForceModel": "continuous.social_force",
+    "SpherocylinderModel": "continuous.spherocylinder",
+    "CompetitiveEgress": "presets.competitive_egress",
     "DarkCorridor": "presets.dark_corridor",
     "FloorFieldModel": "grid.floor_field",
     "FloorFieldRoom": "presets.floor_field_room",
@@ -75,6 +79,7 @@ _HOMES = {
 __all__ = [
     "Behaviour",
     "Communication",
+    "CompetitiveEgress",
     "DarkCorridor",
     "ExitSeeking",
     "ExitSighting",
@@ -94,6 +99,7 @@ __all__ = [
     "Result",
     "Scenario",
     "SocialForceModel",
+    "SpherocylinderModel",
     "TwoDoorRoom",
     "UninformedPedestrian",
     "WallFollowing",

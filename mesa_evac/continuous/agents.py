@@ -137,6 +137,11 @@ class Pedestrian(mesa.Agent):
         return math.hypot(*self.model._crowd.velocity[self._row].tolist())
 
     @property
+    def orientation(self) -> float:
+        """The angle in radians from the x axis to where the body faces. A disc faces its ``direction``."""
+        return self.model._orientation(np.array([self._row])).item()
+
+    @property
     def pressure(self) -> float:
         """The normal forces from other people over the body's perimeter, in N/m."""
         return self.model._crowd.pressure.item(self._row)
