@@ -7,17 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mesa_evac.behaviours.behaviour import Behaviour, normalised
+from mesa_evac.behaviours.loops import Loops
 
 if TYPE_CHECKING:
     from mesa_evac.continuous.people import People
 
-
-_STALLED = 0.2
+_HELD_UP = 0.2
 """A follower slower than this share of their desired speed is held up."""
-_DETOUR = 6.0
-"""Metres, at most, along a wall that one has already been round."""
-_WALK_AWAY = 3.0
-"""Seconds for which a wall that one has just left is not taken up again."""
 
 
 class WallFollowing(Behaviour):
@@ -28,7 +24,7 @@ class WallFollowing(Behaviour):
 
     Two additions end searches that would go on for ever. A follower who is held up turns round after
     ``turn_round_after`` seconds on average. With ``leave_loops``, one who has been all round a pillar or a
-    room walks off in a random direction.
+    room tries elsewhere.
     """
 
     def default_weight(self, people: People) -> float | np.ndarray:
@@ -36,79 +32,32 @@ class WallFollowing(Behaviour):
         return 1 / people.perception_radius if weight is None else weight
 
     def apply(self, people: People) -> np.ndarray | None:
-        if not people.parameters.wall_following:
+        searching = ~people.knows_exit
+        if not (people.parameters.wall_following and searching.any()):
             return None
-        wall, side = people.state("wall", -1), people.state("wall_side", 0)
-        wall[people.knows_exit] = -1
-        self._take_up_walls(people, wall, side)
+        wall, side, loops = people.state("wall", -1), people.state("wall_side", 0), Loops(people)
+        wall[~searching] = -1
+        self._take_up(people, loops.choose_walls(wall, searching), wall, side)
         self._turn_round_if_held_up(people, wall, side)
-        who = np.flatnonzero(wall >= 0)
+        who = (wall >= 0).nonzero()[0]
         before = wall[who]
         wall[who], attraction, tangent, distance = people.along_wall(who, before, side[who])
-        personal = people.state("wall_distance_share", 0.0)[who] * people.perception_radius[who]
-        direction = np.zeros((len(people), 2))
-        direction[who] = np.where((distance < personal)[:, None], tangent, normalised(attraction))
+        personal = (people.state("wall_distance_share", 0.0) * people.perception_radius)[who]
+        direction = people.spread(who, np.where((distance < personal)[:, None], tangent, normalised(attraction)))
         if people.parameters.leave_loops:
-            moved_on = (wall[who] != before) & (wall[who] >= 0)
-            self._leave_loops(people, who[moved_on], before[moved_on], tangent[moved_on], direction)
+            loops.leave_if_done(who, before, wall, side, tangent, direction)
         return direction
 
-    def _take_up_walls(self, people: People, wall: np.ndarray, side: np.ndarray) -> None:
-        outline, walls = people.state("outline", -1), people.outlines
-        ignored = np.where(people.state("wall_left_at", -np.inf) > people.time - _WALK_AWAY, outline, -1)
-        seen = people.wall_in_sight(where=(wall < 0) & ~people.knows_exit, ignoring=ignored)
-        who = np.flatnonzero(seen >= 0)
-        if not len(who):
-            return
-        wall[who] = seen[who]
+    def _take_up(self, people: People, who: np.ndarray, wall: np.ndarray, side: np.ndarray) -> None:
         first = who[side[who] == 0]
-        ends = walls.lines.segments[wall[first]]
-        side[first] = np.where(((ends[:, 2:] - ends[:, :2]) * people.facing[first]).sum(axis=1) >= 0, 1, -1)
-        people.state("wall_distance_share", 0.0)[first] = people.rng.uniform(0.5, 1, len(first))
-        new = who[
-            (outline[who] != walls.outline[wall[who]]) | (people.state("wall_left_at", -np.inf)[who] > 0)
-        ]
-        outline[new] = walls.outline[wall[new]]
-        known = people.state("outlines_done", 0)[new] & _mark(outline[new]) != 0
-        detour = people.rng.uniform(0, _DETOUR, len(new))
-        people.state("wall_to_cover", 0.0)[new] = np.where(known, detour, walls.perimeter[wall[new]])
-        people.state("wall_covered", (0.0, 0.0, 0.0))[new] = 0
-        people.state("wall_left_at", -np.inf)[new] = -np.inf
+        if len(first):
+            ends = people.outlines.lines.segments[wall[first]]
+            along = ((ends[:, 2:] - ends[:, :2]) * people.facing[first]).sum(axis=1)
+            side[first] = np.where(along >= 0, 1, -1)
+            people.state("wall_distance_share", 0.0)[first] = people.rng.uniform(0.5, 1, len(first))
 
     def _turn_round_if_held_up(self, people: People, wall: np.ndarray, side: np.ndarray) -> None:
-        patience = people.parameters.turn_round_after
-        if patience:
-            headway = np.einsum("ij,ij->i", people.velocity, people.direction)
-            held_up = np.flatnonzero(
-                (wall >= 0) & people.under_way & (headway < _STALLED * people.desired_speed)
-            )
+        if patience := people.parameters.turn_round_after:
+            slow = people.speed < _HELD_UP * people.desired_speed
+            held_up = (slow & (wall >= 0) & people.under_way).nonzero()[0]
             side[held_up[people.rng.random(len(held_up)) < people.parameters.step_length / patience]] *= -1
-
-    def _leave_loops(
-        self, people: People, who: np.ndarray, before: np.ndarray, tangent: np.ndarray, direction: np.ndarray
-    ) -> None:
-        """``wall_covered`` holds how far along the outline one is, and the least and most that it has been."""
-        if not len(who):
-            return
-        wall, side, walls = people.state("wall", -1), people.state("wall_side", 0)[who], people.outlines
-        covered = people.state("wall_covered", (0.0, 0.0, 0.0))
-        place = covered[who, 0] + side * (
-            (side * (walls.place[wall[who]] - walls.place[before])) % walls.perimeter[before]
-        )
-        covered[who] = np.column_stack(
-            [place, np.minimum(covered[who, 1], place), np.maximum(covered[who, 2], place)]
-        )
-        done = covered[who, 2] - covered[who, 1] >= people.state("wall_to_cover", 0.0)[who]
-        who = who[done]
-        angle = np.arctan2(tangent[done, 1], tangent[done, 0]) + side[done] * people.rng.uniform(
-            0, np.pi, len(who)
-        )
-        direction[who] = np.column_stack([np.cos(angle), np.sin(angle)])
-        people.state("outlines_done", 0)[who] |= _mark(walls.outline[wall[who]])
-        people.state("wall_left_at", -np.inf)[who] = people.time
-        wall[who] = -1
-
-
-def _mark(outlines: np.ndarray) -> np.ndarray:
-    """One bit an outline. Where a plan has more than 62, some pass for each other."""
-    return np.left_shift(1, outlines % 62)

@@ -13,9 +13,10 @@ from mesa_evac.geometry.outlines import WallOutlines
 from mesa_evac.geometry.routing import clearance_for
 
 if TYPE_CHECKING:
+    from mesa_evac.continuous.crowd import Crowd
     from mesa_evac.continuous.model import ContinuousModel
 
-_VECTORS = ("position", "velocity", "direction")
+_READ_ONLY = ("position", "velocity", "direction", "pressure")
 
 
 class People:
@@ -35,24 +36,33 @@ class People:
     radius: np.ndarray
     mass: np.ndarray
     perception_radius: np.ndarray
+    model: ContinuousModel
+    parameters: Any
+    time: float
+    _rows: np.ndarray
+    _crowd: Crowd
+    _read_only: bool
+    _states: dict[str, np.ndarray]
+    _rule: str
 
     def __init__(self, model: ContinuousModel, rows: np.ndarray, *, read_only: bool = False) -> None:
-        self.model = model
-        self.parameters = model.parameters
-        self.time = model.elapsed
-        self._rows, self._crowd, self._read_only = rows, model._crowd, read_only
-        self._states: dict[str, np.ndarray] = {}
-        self._rule = ""
+        vars(self).update(model=model, parameters=model.parameters, time=model.elapsed)
+        vars(self).update(_rows=rows, _crowd=model._crowd, _read_only=read_only, _states={}, _rule="")
 
     def __len__(self) -> int:
         return len(self._rows)
 
     def __getattr__(self, name: str) -> np.ndarray:
-        if name not in (*_VECTORS, "pressure", *CHANGEABLE):
+        if name not in (*_READ_ONLY, *CHANGEABLE):
             raise AttributeError(f"People has no attribute {name!r}. Keep your own values in people.state().")
         values = vars(self)[name] = getattr(self._crowd, name).take(self._rows, 0)
         values.flags.writeable = name in CHANGEABLE and not self._read_only
         return values
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in _READ_ONLY:
+            raise RuleError(f"{name} cannot be set. Return a direction from apply(), or use an agent's step()")
+        super().__setattr__(name, value)
 
     @property
     def ids(self) -> np.ndarray:
@@ -76,11 +86,21 @@ class People:
             self._states[name].flags.writeable = not self._read_only
         return self._states[name]
 
+    def spread(self, who: np.ndarray, values: np.ndarray, elsewhere: float = 0.0) -> np.ndarray:
+        """One row a person, from ``values`` for the people numbered ``who``."""
+        spread = np.full((len(self), *values.shape[1:]), elsewhere, values.dtype)
+        _set_rows(spread, who, values)
+        return spread
+
     def is_a(self, agent_class: type) -> np.ndarray:
         """Whether each person is of this class or a subclass."""
         return np.array([issubclass(kind, agent_class) for kind in self.model._kinds])[
             self._crowd.kind[self._rows]
         ]
+
+    @property
+    def speed(self) -> np.ndarray:
+        return np.sqrt(self.velocity[:, 0] ** 2 + self.velocity[:, 1] ** 2)
 
     @property
     def under_way(self) -> np.ndarray:
@@ -110,12 +130,12 @@ class People:
             self._who(where),
             np.flatnonzero(self._checked("among", among, len(self._crowd.inside))),
         )
-        return self._spread(who, self.model._perception.nearest(self._places[who], candidates), -1)
+        return self.spread(who, self.model._perception.nearest(self._places[who], candidates), -1)
 
     def mean_seen(self, vectors: np.ndarray, where: np.ndarray | None = None) -> np.ndarray:
         """The mean over visible neighbours of ``vectors``, one for each of :attr:`everyone`; zero if alone."""
         who, vectors = self._who(where), self._checked("vectors", vectors, len(self._crowd.inside), 2)
-        return self._spread(
+        return self.spread(
             who, self.model._perception.mean_seen(self._places[who], vectors.astype(float)), 0.0
         )
 
@@ -135,7 +155,7 @@ class People:
     def exit(self) -> np.ndarray:
         """The known exit that each person heads for."""
         who = self._who(self.knows_exit)
-        return self._spread(who, self.model._exits_aimed_at(self._rows[who]), -1)
+        return self.spread(who, self.model._exits_aimed_at(self._rows[who]), -1)
 
     @property
     def exit_positions(self) -> np.ndarray:
@@ -145,7 +165,7 @@ class People:
     def exit_in_sight(self, where: np.ndarray | None = None) -> np.ndarray:
         """The nearest exit in each visual field."""
         who = self._who(where)
-        return self._spread(who, self.model._perception.exit_in_sight(self._places[who]), -1)
+        return self.spread(who, self.model._perception.exit_in_sight(self._places[who]), -1)
 
     def heading_to_exit(self, exits: np.ndarray | None = None) -> np.ndarray:
         """The unit vector along the shortest way to the given exits. Default: the nearest known one."""
@@ -153,7 +173,7 @@ class People:
         if len(sets) and sets[sets.argmin()] >= 0:
             return self.model._navigator.ways(self._rows, sets)
         who = (sets >= 0).nonzero()[0]
-        return self._spread(who, self.model._navigator.ways(self._rows[who], sets[who]), 0.0)
+        return self.spread(who, self.model._navigator.ways(self._rows[who], sets[who]), 0.0)
 
     def way_to_spot(self, exits: np.ndarray, spots: np.ndarray) -> np.ndarray:
         """From each person to a spot near an exit, in metres; along the route while walls are in between."""
@@ -164,7 +184,7 @@ class People:
         way *= np.minimum(self._crowd.route["length"][rows], 1e9)[:, None]
         straight = navigator.destinations(rows)[1]
         direct = spots.take(who, 0) - self.position.take(who, 0)
-        return self._spread(who, np.where(straight[:, None], direct, way), 0.0)
+        return self.spread(who, np.where(straight[:, None], direct, way), 0.0)
 
     def learn(self, exits: np.ndarray) -> None:
         """Let each person know their exit, by sight, if they have a way to it."""
@@ -198,10 +218,10 @@ class People:
     def wall_in_sight(
         self, where: np.ndarray | None = None, ignoring: np.ndarray | None = None
     ) -> np.ndarray:
-        """The nearest wall in each visual field, but for those of the outline that each person is ``ignoring``."""
+        """The nearest wall in each visual field, ``ignoring`` outlines up to a size for each person."""
         who = self._who(where)
-        ignored = np.full(len(who), -1) if ignoring is None else ignoring[who]
-        return self._spread(
+        ignored = np.zeros(len(who)) if ignoring is None else self._checked("ignoring", ignoring, len(self))[who]
+        return self.spread(
             who, self.model._perception.wall_in_sight(self._places[who], self._clearance, ignored), -1
         )
 
@@ -212,7 +232,7 @@ class People:
         meets it, its tangent, and the distance to it (infinity where one cannot walk along the tangent).
         """
         wall, side = self._checked("wall", wall, len(who)), self._checked("side", side, len(who))
-        if len(who) and not 0 <= wall.min() <= wall.max() < len(self.outlines.outline):
+        if len(who) and not 0 <= wall.min() <= wall.max() < len(self.outlines.size):
             raise RuleError("along_wall needs walls from wall_in_sight, and none of them -1")
         return self.model._perception.along_wall(self._places[who], self._clearance, wall, side)
 
@@ -255,12 +275,6 @@ class People:
         if exits.dtype.kind != "i" or exits.max(initial=-1) >= len(self.model.plan.exits):
             raise RuleError("exits must be places in plan.exit_names, or -1")
         return exits
-
-    def _spread(self, who: np.ndarray, values: np.ndarray, elsewhere: float) -> np.ndarray:
-        """One row a person from the rows of some."""
-        spread = np.full((len(self), *values.shape[1:]), elsewhere, values.dtype)
-        _set_rows(spread, who, values)
-        return spread
 
     @staticmethod
     def _checked(name: str, values: np.ndarray, *shape: int) -> np.ndarray:

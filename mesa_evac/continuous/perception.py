@@ -74,9 +74,9 @@ class Perception:
         """The nearest exit that each asker sees, or ``only`` that one; -1 for none."""
         exits, found = self._surroundings.plan.exit_of_segment, np.empty(len(asking), int)
         lines = self._surroundings.exits("sight", self._farthest)
-        labels = exits if only is None else np.where(exits == only, only, -1)
+        ranks = np.ones(len(exits)) if only is None else (exits == only).astype(float)
         find_in_sight(
-            self.senses, self._surroundings.sight, lines, labels, asking, np.full(len(asking), -1), 0.0, found
+            self.senses, self._surroundings.sight, lines, ranks, asking, np.zeros(len(asking)), 0.0, found
         )
         return np.where(found >= 0, exits[found], -1)
 
@@ -104,7 +104,7 @@ class Perception:
             self.senses,
             self._surroundings.sight,
             lines,
-            outlines.outline,
+            outlines.size,
             asking,
             ignored,
             outlines.lines.offset,

@@ -15,7 +15,7 @@ class WallOutlines:
 
     Attributes:
         lines: The segments, for kernels.
-        outline: For each segment, which closed line it is part of.
+        size: For each segment, the diagonal of the box round its closed line. An outer wall has the largest.
         place: For each segment, the distance along that line to its start.
         perimeter: For each segment, the length of that line.
     """
@@ -26,11 +26,12 @@ class WallOutlines:
         loops = [segments([ring]) for ring in rings(floor)]
         rows = np.vstack([np.empty((0, 4)), *loops])
         counts = np.array([len(loop) for loop in loops], dtype=int)
-        self.outline = np.repeat(np.arange(len(loops)), counts)
-        first, count = (np.cumsum(counts) - counts)[self.outline], counts[self.outline]
+        outline = np.repeat(np.arange(len(loops)), counts)
+        first, count = (np.cumsum(counts) - counts)[outline], counts[outline]
         neighbours = first[:, None] + ((np.arange(len(rows)) - first)[:, None] + (-1, 1)) % count[:, None]
         self.lines = Outlines(rows, neighbours, offset, 0.85 * clearance)
         lengths = np.hypot(*(rows[:, 2:] - rows[:, :2]).T)
         before = np.cumsum(lengths) - lengths
         self.place = before - before[first]
-        self.perimeter = np.bincount(self.outline, lengths)[self.outline]
+        self.perimeter = np.bincount(outline, lengths)[outline]
+        self.size = np.array([np.hypot(*np.ptp(loop[:, :2], axis=0)) for loop in loops])[outline]

@@ -59,7 +59,7 @@ def find_in_sight(
     senses: Senses,
     walls: SegmentIndex,
     lines: SegmentIndex,
-    labels: np.ndarray,
+    ranks: np.ndarray,
     asking: np.ndarray,
     ignored: np.ndarray,
     shortfall: float,
@@ -67,17 +67,21 @@ def find_in_sight(
 ) -> None:
     """The nearest of ``lines`` in each asker's visual field; -1 for none.
 
-    Lines whose label the asker ignores do not count. Sight is less by ``shortfall``, for lines that stand
-    in front of what they stand for.
+    Only lines that rank above what the asker ignores count. Sight is less by ``shortfall``, for lines
+    that stand in front of what they stand for; one that is nearer than that is felt from any side.
     """
     for a, i in enumerate(asking):
         x, y, sight = senses.position[i, 0], senses.position[i, 1], senses.sight[i] - shortfall
         found[a], least = -1, sight * sight
         cell = cell_at(lines, x, y)
         for k in lines.items[lines.start[cell] : lines.start[cell + 1]]:
-            if labels[k] == ignored[a]:
+            if ranks[k] <= ignored[a]:
                 continue
-            dx, dy = _nearest_ahead(x, y, senses.facing[i, 0], senses.facing[i, 1], lines.segments, k)
+            dx, dy = offset_to_segment(x, y, lines.segments, k)
+            if dx * dx + dy * dy > least:
+                continue
+            if length(dx, dy) >= shortfall:
+                dx, dy = _nearest_ahead(x, y, senses.facing[i, 0], senses.facing[i, 1], lines.segments, k)
             if dx * dx + dy * dy <= least and _is_in_plain_view(
                 walls, x, y, dx, dy, lines.segments, k, sight
             ):
