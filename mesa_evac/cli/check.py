@@ -84,7 +84,7 @@ def _save(figure: Figure, path: Path) -> None:
 
 def _largest_radius(groups: Sequence[Group], defaults: Any) -> float:
     """Of a distribution: its upper end, or else two standard deviations above its mean."""
-    radii = []
+    radii: list[float] = []
     for group in groups:
         radius = group.source_of("radius", defaults).radius
         if hasattr(radius, "distribution"):

@@ -37,7 +37,8 @@ def parameters(target: Annotated[str, typer.Argument(help=_HELP)] = "social_forc
             values["people"] = sum(group.count for group in scenario.groups)
     for item in declared.declarations():
         if item.name not in CLASS_KEYS:
-            show(_entry(item, values.get(item.name, item.default)))
+            is_required = declared.model_fields[item.name].is_required()
+            show(_entry(item, values.get(item.name, "(required)" if is_required else item.default)))
 
 
 def _entry(item: Declaration, value: Any) -> str:
@@ -58,6 +59,4 @@ def _written(value: Any) -> str:
     """The value as --set takes it."""
     if hasattr(value, "model_dump"):
         return "{" + ", ".join(f"{k}={v}" for k, v in value.model_dump(exclude_none=True).items()) + "}"
-    if value is ...:
-        return "(required)"
     return "none" if value is None else json.dumps(value, default=str).strip('"')

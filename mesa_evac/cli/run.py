@@ -56,10 +56,11 @@ def describe(summary: dict[str, Any]) -> str:
     """The summary in a few lines."""
     exits = {name[:40]: f"{count:,}" for name, count in summary["exits"].items()}
     left, right = max(map(len, exits)), max(map(len, exits.values()))
+    outcome, reason = summary["outcome"], summary["reason"]
     return "\n".join(
         [
             f"{summary['model']}, {summary['people']:,} people, seed {summary['run_seed']}",
-            f"{summary['outcome']}: {summary['reason']}",
+            reason if reason.startswith(outcome) else f"{outcome}: {reason}",
             f"{summary['evacuated']:,} evacuated, {summary['remaining']:,} remaining. By exit:",
             *(f"  {name:<{left}}  {count:>{right}}" for name, count in exits.items()),
         ]

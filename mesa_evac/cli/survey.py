@@ -56,7 +56,11 @@ def survey(plan: FloorPlan, radius: float) -> Survey:
     cut_off += [
         room for room in parts(standing.difference(exits)) if room.area > 1 and not room.intersects(reachable)
     ]
-    unreachable = shapely.union_all(cut_off).buffer(clearance, join_style="mitre").intersection(plan.walkable)
+    unreachable = (
+        shapely.union_all(cut_off)
+        .buffer(clearance, join_style="mitre", mitre_limit=1.5)
+        .intersection(plan.walkable)
+    )
     return Survey(plan, radius, _distances(plan, router, reachable), unreachable, gaps)
 
 
@@ -133,8 +137,8 @@ def _draw_groups(axes: Axes, groups: Sequence[Group], style: dict[str, Any]) -> 
         elif group.area is not None:
             draw_area(axes, group.area, **style, zorder=3)
             if len(groups) <= _MOST_LABELS:
-                spot = max(parts(group.area), key=lambda part: part.area).point_on_surface().coords[0]
+                x, y = max(parts(group.area), key=lambda part: part.area).point_on_surface().coords[0]
                 text = literal(f"{(group.name or group.label(index))[:30]}\n{group.count:,}")
                 axes.text(
-                    *spot, text, color=_START, fontsize=8, ha="center", va="center", bbox=_LABEL, zorder=5
+                    x, y, text, color=_START, fontsize=8, ha="center", va="center", bbox=_LABEL, zorder=5
                 )

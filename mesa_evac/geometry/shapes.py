@@ -28,11 +28,7 @@ def as_shape(value: object, what: str) -> BaseGeometry:
         raise InputError(f"{what} is empty. Give it coordinates.")
     points = shapely.get_coordinates(shape)
     check_vertices(len(points), what)
-    if not (np.abs(points) <= MAX_COORDINATE).all():
-        x, y = points[~(np.abs(points) <= MAX_COORDINATE).all(axis=1)][0]
-        raise InputError(
-            f"{what} has the point ({x:g}, {y:g}). Coordinates must be finite numbers of metres."
-        )
+    check_coordinates(points, what)
     return shapely.force_2d(shape)
 
 
@@ -48,7 +44,12 @@ def as_area(value: object, what: str) -> BaseGeometry:
                 f"{what} is not a valid polygon: {reason}. Redraw it so that no outline crosses "
                 "itself or another."
             )
-    return pieces[0] if len(pieces) == 1 else shapely.union_all(pieces)
+    if not pieces:
+        raise InputError(f"{what} is empty. Give it coordinates.")
+    if len(pieces) == 1:
+        return pieces[0]
+    together = shapely.MultiPolygon(pieces)  # kept as it is if it can be, so that it reads back the same
+    return together if together.is_valid else shapely.union_all(pieces)
 
 
 def parts(shape: BaseGeometry, kind: str | None = None) -> Iterator[BaseGeometry]:
@@ -87,6 +88,14 @@ def check_vertices(count: int, what: str) -> None:
     if count > MAX_VERTICES:
         raise InputError(
             f"{what} has {count:,} vertices or more; the limit is {MAX_VERTICES:,}. Simplify it."
+        )
+
+
+def check_coordinates(points: np.ndarray, what: str) -> None:
+    if not (np.abs(points) <= MAX_COORDINATE).all():
+        x, y = points[~(np.abs(points) <= MAX_COORDINATE).all(axis=1)][0]
+        raise InputError(
+            f"{what} has the point ({x:g}, {y:g}). Coordinates must be finite numbers of metres."
         )
 
 

@@ -114,6 +114,9 @@ class Scenario:
         for_one = {key: overrides.pop(key) for key in list(overrides) if key.startswith("groups.")}
         for key in overrides:
             scenario._check_known(key, accepted)
+        for key in overrides.keys() & {"model_reporters", "agent_reporters"}:
+            if not isinstance(overrides[key], Mapping | None):
+                raise InputError(f"{key} = {shorten(overrides[key])}: give it from Python, as a dictionary.")
         own = {key: _optional(declared, key, value) for key, value in overrides.items() if key in accepted}
         shared = {key: value for key, value in overrides.items() if key not in accepted}
         keywords |= own

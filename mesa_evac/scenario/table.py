@@ -66,6 +66,8 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
             cells = [cell.strip() for cell in cells]
             while cells and not cells[-1]:
                 cells.pop()
+            if separator == " " and cells[:1] == ["#"]:  # a header as NumPy writes it
+                cells.pop(0)
             if cells:
                 yield reader.line_num, cells
     except csv.Error as error:

@@ -71,7 +71,7 @@ def test_an_exit_outside_a_round_wall_opens_the_arc():
     plan = FloorPlan(
         shapely.Point(0, 0).buffer(5, quad_segs=32), {"door": "LINESTRING (5.05 -0.6, 5.05 0.6)"}
     )
-    assert opened(plan) == pytest.approx(1.2, abs=0.01)
+    assert opened(plan) == pytest.approx(2 * 5 * np.arctan(0.6 / 5.05), abs=0.01)
 
 
 @given(st.floats(0, 360), st.floats(-5e6, 5e6), st.floats(-0.2, 0.2), st.floats(0.3, 2), st.floats(0.4, 2.5))

@@ -38,6 +38,7 @@ _UNSUPPORTED = {
     ".xls .xlsx .ods": "CSV",
     ".xml": "WKT or DXF",
 }
+_EXIT_KEYS = {"dxf": "exit_layers", "geojson": "exit_layers", "picture": "exit_colours", "map": "a legend"}
 _PICTURE_MARKS = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"II*\x00", b"MM\x00*", b"RIFF")
 
 
@@ -60,7 +61,13 @@ def read_file(name: str, files: Files, keys: PlanKeys, exits: Mapping[str, BaseG
     """``exits`` are in metres. They are added to those of the file."""
     data = b"" if files.is_folder(name) else files.read(name)
     with about(name):
-        reading = assemble(_sketch(name, data, files, keys), keys, exits)
+        if not data.strip() and not files.is_folder(name):
+            raise InputError("the file is empty. Export the plan again.")
+        kind = keys.format or _format_of(name, data, files)
+        keys.check_format(kind)
+        reading = assemble(_sketch(kind, name, data, files, keys), keys, exits)
+    if not reading.plan.exits and kind in _EXIT_KEYS:
+        reading.notes.append(f"found no exit. If the file has some, name them in {_EXIT_KEYS[kind]}.")
     reading.notes = [f"{PurePath(name).name or name}: {note}" for note in reading.notes]
     return reading
 
@@ -77,11 +84,7 @@ def tell(note: str) -> None:
     logging.getLogger("mesa_evac").warning("%s", note)
 
 
-def _sketch(name: str, data: bytes, files: Files, keys: PlanKeys) -> Sketch:
-    if not data.strip() and not files.is_folder(name):
-        raise InputError("the file is empty. Export the plan again.")
-    kind = keys.format or _format_of(name, data, files)
-    keys.check_format(kind)
+def _sketch(kind: str, name: str, data: bytes, files: Files, keys: PlanKeys) -> Sketch:
     if kind == "jupedsim":
         return jupedsim.read(name, data, files)
     if kind in ("picture", "dxf"):

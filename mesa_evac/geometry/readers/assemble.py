@@ -18,6 +18,7 @@ from mesa_evac.geometry.shapes import check_vertices, parts, place
 
 _MOST_NOTES = 30
 _JOURNEY_REACH = 0.25
+_BODY_RADIUS = 0.2
 
 
 def assemble(sketch: Sketch, keys: PlanKeys, added_exits: Mapping[str, BaseGeometry]) -> Reading:
@@ -29,6 +30,8 @@ def assemble(sketch: Sketch, keys: PlanKeys, added_exits: Mapping[str, BaseGeome
         converted = to_metres(sketch, keys)
     exits = {**_named_exits(sketch, keys), **added_exits}
     walkable = sketch.floors[0] if sketch.clean else walkable_area(sketch, keys, list(exits.values()))
+    for name in [name for name in exits if name not in added_exits]:
+        exits[name] = _within_reach(name, exits[name], walkable, sketch.notes)
     try:
         plan = FloorPlan(walkable, exits)
     except InputError as error:
@@ -83,8 +86,18 @@ def _named_exits(sketch: Sketch, keys: PlanKeys) -> dict[str, BaseGeometry]:
     }
 
 
+def _within_reach(name: str, shape: BaseGeometry, walkable: BaseGeometry, notes: list[str]) -> BaseGeometry:
+    """Widen a small exit area on open floor. People would ring it, and keep each other out."""
+    is_small = shape.area > 0 and shapely.minimum_bounding_radius(shape) < 2 * _BODY_RADIUS
+    if not is_small or not walkable.contains(wider := shape.buffer(_BODY_RADIUS, join_style="mitre")):
+        return shape
+    notes.append(f"{name!r} is hardly larger than a body, so it was widened by {_BODY_RADIUS} m all round.")
+    return wider
+
+
 def _named_starts(sketch: Sketch, keys: PlanKeys, plan: FloorPlan) -> list[Start]:
-    starts, lines = [], []
+    starts: list[Start] = []
+    lines: list[BaseGeometry] = []
     for start in sketch.starts:
         if shapely.get_dimensions(start.area) == 0:
             positions = shapely.get_coordinates(start.area).tolist()

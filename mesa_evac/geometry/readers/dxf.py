@@ -19,10 +19,10 @@ from mesa_evac.geometry.readers.keys import PlanKeys
 from mesa_evac.geometry.readers.layers import named_layers, plain_name, sort_layers, usual_role
 from mesa_evac.geometry.readers.sketch import Item, Sketch, counted, listed
 from mesa_evac.geometry.readers.text import decode, unicode_encoding
-from mesa_evac.geometry.shapes import MAX_NESTING, as_shape, check_vertices, parts, place
+from mesa_evac.geometry.shapes import MAX_NESTING, check_coordinates, check_vertices, parts, place
 
 BINARY_MARK = b"AutoCAD Binary DXF"
-MAX_ENTITIES = 500_000
+MAX_ENTITIES = 1_000_000
 
 _CURVE_ERROR = 0.01
 """Metres by which a straight piece may stray from its curve."""
@@ -142,15 +142,15 @@ def _collect(
         if kind in ("TEXT", "MTEXT") and purpose == "parameter":
             labels.append((shapely.Point(tuple(entity.dxf.insert)[:2]), entity.plain_text()))
             continue
-        shapes = _shapes(entity, tolerance)
         wanted = layer.lower() in named or usual_role(layer) is not None
+        shapes = _shapes(entity, tolerance) if wanted or layer not in unseen else []
         if not shapes:
             skipped[kind] += wanted
         elif purpose == "journey":
             sketch.journeys.extend(shapes)
         elif layer.lower() in hidden and not wanted:
             unseen.add(layer)
-        else:
+        elif wanted or keys.floor_layers is None or layer not in layers:  # else only its name is needed
             layers.setdefault(layer, []).extend(map(Item, shapes))
             vertices += sum(map(shapely.count_coordinates, shapes))
             check_vertices(vertices, "the drawing")
@@ -188,7 +188,7 @@ def _flatten(outline: Any, tolerance: float) -> np.ndarray:
     corners = np.array([(v.x, v.y) for v in outline.control_vertices()]).reshape(-1, 2)
     if len(corners) < 2:
         return corners
-    as_shape(shapely.LineString(corners), "the drawing")  # refuses NaN, on which flattening never ends
+    check_coordinates(corners, "the drawing")  # flattening never ends on NaN
     size = np.ptp(corners, axis=0).max()
     if not outline.has_curves or size == 0:
         return corners

@@ -175,6 +175,7 @@ def _starts(
         )
         notes.append(f"took {name!r}, {share:.0%} full, as {count:,} people.")
     windows = [_Settings(window) for window in people.get("flow_schedule", default=[])]
+    waves: list[tuple[Any, Any]]
     if windows:
         waves = [(people.get("initial_number", default=0), None)]
         waves += [(window.get("number", "sim_count"), _arrivals(window)) for window in windows]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
@@ -94,7 +95,8 @@ def _shape(text: str, notes: list[str]) -> BaseGeometry:
             if re.search(r"\d,\d", text):
                 raise InputError(f"{error} Write decimals with a point, not a comma.") from None
             raise
-        shape = shapely.from_wkt(text, on_invalid="fix")
+        with np.errstate(invalid="ignore"):  # NaN is reported below
+            shape = shapely.from_wkt(text, on_invalid="fix")
         if shape is None:
             raise
     notes.append("closed an outline that did not end at its first point.")
