@@ -76,7 +76,7 @@ class SpherocylinderParameters(_Bodies):  # type: ignore[valid-type, misc]
         source="Hidalgo",
     )
     noise_amplitude: float = parameter(
-        1.0, "Torque of the wriggling, in units of 570 N m.", symbol="eta", low=0, high=5, source="Hidalgo"
+        0.3, "Torque of the wriggling, in units of 570 N m.", symbol="eta", low=0, high=5, source="Hidalgo"
     )
     noise_period: float = parameter(
         1.0, "Period of the wriggling.", unit="s", symbol="T", low=0.1, high=100, source="Hidalgo"
@@ -95,12 +95,12 @@ class SpherocylinderParameters(_Bodies):  # type: ignore[valid-type, misc]
 
 
 class SpherocylinderModel(ContinuousModel):
-    """Bodies that are wider than deep, under a driving force and torque and contact forces, on any floor plan.
+    """Bodies that are wider than deep, which press, rub and turn, on any floor plan.
 
     m dv/dt = m (v0 e - v) / tau + sum F,    I dw/dt = -S dtheta - 4.5 sqrt(S) w + R(t) + sum r x F
 
-    where each contact F is a spring and a dashpot along the normal and another pair, within the Coulomb limit,
-    along the tangent (Hidalgo, Parisi and Zuriguel, 2017). ``radius`` is half the depth of a body.
+    where each contact F is a spring and a dashpot along the normal and another pair, within the Coulomb
+    limit, along the tangent (Hidalgo, Parisi and Zuriguel, 2017). ``radius`` is half the depth of a body.
 
     >>> plan = FloorPlan("POLYGON ((0 0, 8 0, 8 5, 0 5, 0 0))", {"east": "LINESTRING (8 2, 8 3)"})
     >>> SpherocylinderModel(plan, people=10, run_seed=1).run().summary["exits"]
