@@ -15,7 +15,7 @@ def add_weighted(total: np.ndarray, vectors: np.ndarray, weights: np.ndarray) ->
         weight = weights[i if len(weights) > 1 else 0]
         total[i, 0] += weight * vectors[i, 0]
         total[i, 1] += weight * vectors[i, 1]
-        if not math.isfinite(total[i, 0] + total[i, 1]):
+        if not abs(total[i, 0]) + abs(total[i, 1]) < math.inf:  # fast maths would drop isfinite
             return i
     return -1
 

@@ -131,38 +131,43 @@ def _sum_pairs(
 
 
 @formula
+def _is_hidden(found: np.ndarray, count: int, k: int) -> bool:
+    """Whether a nearer wall point lies in much the same direction, or has point k on or behind its tangent."""
+    distance = found[2, k]
+    for turn in range(count):
+        m = k - 1 + turn  # the segments next to k first: one of them is nearly always the answer
+        m += count if m < 0 else -count if m >= count else 0
+        other, facing = abs(found[2, m]), found[0, k] * found[0, m] + found[1, k] * found[1, m]
+        nearer = (other < distance) | ((other == distance) & (m < k))
+        if nearer & ((facing > _SAME_SIDE) | (distance * facing > other - 1e-4)):
+            return True
+    return False
+
+
+@formula
 def wall_points(lists: Lists, walls: np.ndarray, i: int, reach: float, found: np.ndarray) -> int:
     """Find the separate walls within reach of body i, and set its ``wall_distance``.
 
-    The nearest point of all counts first. It hides every point that lies on or behind its tangent, or in
-    much the same direction, and so on outwards. So a wall pushes once however it is split, a corner pushes
-    once, and nothing pushes through a wall. Columns of ``found`` get the normal and the distance.
+    Each segment offers its nearest point, and those that another hides are dropped. So a wall pushes once
+    however it is split, a corner pushes once, and nothing pushes through a wall. Columns of ``found`` get
+    the normal and the distance.
     """
     disc, body = lists.discs[i], lists.bodies[i]
-    count = 0
+    count, least = 0, reach
     for slot in range(u8(body.first_wall), u8(body.last_wall)):
         dx, dy = offset_to_segment(disc.x, disc.y, walls, lists.walls[slot])
         distance = max(length(dx, dy), 1e-12)
         found[0, count], found[1, count], found[2, count] = -dx / distance, -dy / distance, distance
-        count += distance < reach
+        count, least = count + (distance < reach), min(least, distance)
+    disc.wall_distance = least - 1e-6
+    if count < 2:
+        return count
+    for k in range(count):
+        found[2, k] = -found[2, k] if _is_hidden(found, count, k) else found[2, k]
     kept = 0
-    while kept < count:
-        nearest = kept
-        for k in range(kept + 1, count):
-            nearest = k if found[2, k] < found[2, nearest] else nearest
-        nx, ny, least = found[0, nearest], found[1, nearest], found[2, nearest]
-        found[0, nearest], found[1, nearest], found[2, nearest] = (
-            found[0, kept],
-            found[1, kept],
-            found[2, kept],
-        )
-        found[0, kept], found[1, kept], found[2, kept] = nx, ny, least
-        kept, candidates, count = kept + 1, count, kept + 1
-        for k in range(kept, candidates):
-            found[0, count], found[1, count], found[2, count] = found[0, k], found[1, k], found[2, k]
-            facing = found[0, k] * nx + found[1, k] * ny
-            count += (facing < _SAME_SIDE) & (found[2, k] * facing < least - 1e-4)
-    disc.wall_distance = found[2, 0] - 1e-6 if kept else reach
+    for k in range(count):
+        found[0, kept], found[1, kept], found[2, kept] = found[0, k], found[1, k], found[2, k]
+        kept += found[2, kept] > 0
     return kept
 
 

@@ -34,12 +34,13 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 
 
 def read_csv(path: Path, types: Mapping[str, str]) -> pd.DataFrame:
-    kinds: Any = {_guard(name): str if kind == "text" else kind for name, kind in types.items()}
-    table = pd.read_csv(
-        path, dtype=kinds, keep_default_na=False, na_values=[""], float_precision="round_trip"
-    ).rename(columns=_unguard)
+    """Cells are read as text first, as that is the one way to get every float back exactly in all pandas."""
+    table = pd.read_csv(path, dtype=str, keep_default_na=False, na_values=[""]).rename(columns=_unguard)
     if list(table.columns) != list(types):
         raise ValueError(f"{path.name} has the columns {list(table.columns)}, not {list(types)}")
-    for name in (name for name, kind in types.items() if kind == "text"):
-        table[name] = table[name].map(_unguard).astype(table[name].dtype)
+    for name, kind in types.items():
+        if kind == "text":
+            table[name] = table[name].map(_unguard).astype(table[name].dtype)
+        else:
+            table[name] = table[name] == "True" if kind == "bool" else table[name].astype(kind)
     return table
