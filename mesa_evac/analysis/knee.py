@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -52,7 +53,7 @@ def _fit(x: np.ndarray, y: np.ndarray, name: str) -> pd.DataFrame:
     if len(values) < 4:
         raise InputError(f"{name!r} has {len(values)} different values; two segments need at least 4.")
     knees = list(values[1:-1])
-    for low, high in zip(values[1:-2], values[2:-1], strict=True):
+    for low, high in pairwise(values[1:-1]):
         sides = [np.polyfit(x[side] - low, y[side], 1) for side in (x <= low, x > low)]
         slope, offset = sides[0] - sides[1]
         if slope and 0 < -offset / slope < high - low:

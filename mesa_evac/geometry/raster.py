@@ -55,6 +55,7 @@ class Raster:
         for shape in plan.exits.values():
             if shape.area > 0:
                 self.floor &= ~self.within(shape)
+        self._on_wall = (self.floor & ~self.within(plan.walkable, aside=False)).ravel()
         self.links = np.zeros(self.shape, np.uint8)
         self.exit_at = np.full((*self.shape, 4), -1, np.int16)
         for axis in (0, 1):
@@ -63,13 +64,14 @@ class Raster:
         self.doors = np.packbits(self.exit_at >= 0, axis=2, bitorder="little")[..., 0]
 
     def centres(self, cells: np.ndarray) -> np.ndarray:
-        """The positions of cells given by number, in metres."""
-        return self.origin + (np.column_stack(np.divmod(cells, self.shape[1])) + 0.5) * self.cell_size
+        """The positions of cells given by number, in metres. A centre on a wall is nudged onto the floor."""
+        middle = np.column_stack(np.divmod(cells, self.shape[1])) + 0.5 + self._on_wall[cells, None] * _NUDGE
+        return self.origin + middle * self.cell_size
 
-    def within(self, area: BaseGeometry) -> np.ndarray:
+    def within(self, area: BaseGeometry, *, aside: bool = True) -> np.ndarray:
         """Whether each cell's centre lies in an area."""
         x, y = (
-            self.origin[axis] + (np.arange(self.shape[axis]) + 0.5 + _NUDGE[axis]) * self.cell_size
+            self.origin[axis] + (np.arange(self.shape[axis]) + 0.5 + aside * _NUDGE[axis]) * self.cell_size
             for axis in (0, 1)
         )
         inside = np.zeros(self.shape, bool)
@@ -103,7 +105,7 @@ class Raster:
             if self.floor[i, j]
         ]
         cells = np.array(around, dtype=int)
-        centres = self.centres(cells) + _NUDGE * self.cell_size
+        centres = self.centres(cells)
         sights = shapely.linestrings(np.stack([np.broadcast_to(point, centres.shape), centres], axis=1))
         shapely.prepare(self.plan.walkable)
         seen = shapely.covers(self.plan.walkable, sights)
@@ -137,8 +139,12 @@ class Raster:
             return roomy
         margin = NARROWEST_DOOR / 2
         exits = shapely.multilinestrings(self.plan.exit_segments.reshape(-1, 2, 2))
+        floor = self.plan.walkable.buffer(1e-6)
         cores = [
-            core for core in parts(self.plan.walkable.buffer(-margin)) if core.dwithin(exits, 2 * margin)
+            core
+            for core in parts(self.plan.walkable.buffer(-margin))
+            if (way := shapely.shortest_line(core, exits)).length < 2 * margin
+            and (way.length == 0 or floor.covers(way))
         ]
         return roomy & self.within(shapely.MultiPolygon(cores))
 
