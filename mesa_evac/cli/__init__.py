@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from mesa_evac.cli import check, parameters, run, sweep
+from mesa_evac.cli import check, parameters, run, serve, sweep
 from mesa_evac.cli.terminal import BAD_INPUT, INTERRUPTED, say
 from mesa_evac.errors import InputError
 
@@ -20,6 +20,7 @@ app = typer.Typer(
 app.command()(run.run)
 app.command()(sweep.sweep)
 app.command()(check.check)
+app.command()(serve.serve)
 app.command()(parameters.parameters)
 
 

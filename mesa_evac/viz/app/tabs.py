@@ -1,0 +1,124 @@
+"""The tabs beside the one that plays: a sweep, and downloads."""
+
+from __future__ import annotations
+
+import base64
+import shutil
+from functools import partial
+from typing import Any
+
+import reacton.ipyvuetify as v
+import solara
+
+from mesa_evac.errors import InputError
+from mesa_evac.model import EvacuationModel
+from mesa_evac.scenario import Scenario
+from mesa_evac.viz.app import exports
+from mesa_evac.viz.app.controls import box, button, progress, select, text
+from mesa_evac.viz.app.job import Job
+from mesa_evac.viz.app.session import Session
+from mesa_evac.viz.app.small_sweep import plan_sweep
+
+_SHOWN_CHARACTERS = 4_000
+
+
+@solara.component
+def SweepTab(session: Session, _revision: int) -> Any:
+    setup, job = session.setup, session.job
+    knobs, exhibit = setup.knobs[0], setup.exhibit
+    name, set_name = solara.use_state(exhibit.sweep[0])
+    values, set_values = solara.use_state(exhibit.sweep[1])
+    runs, set_runs = solara.use_state("5")
+    typed_limit, set_limit = solara.use_state("")
+    limit = typed_limit or (f"{exhibit.sweep_limit:g}" if exhibit.sweep_limit else knobs["time_limit"].text)
+
+    def choose(name: str) -> None:
+        knob = knobs[name]
+        words = ("false", "true") if knob.is_switch else knob.declared.choices
+        set_name(name)
+        set_values(", ".join(words or [knob.text if knob.number is not None else ""]))
+
+    def start() -> None:
+        job.start(plan_sweep(setup, name, values, runs, limit, session.most_people))
+
+    def field(label: str, value: str, on_value: Any, **options: Any) -> Any:
+        return v.TextField(
+            label=label,
+            v_model=value,
+            on_v_model=on_value,
+            dense=True,
+            outlined=True,
+            hide_details=True,
+            **options,
+        )
+
+    form = box(
+        "evac-row evac-form",
+        select("Vary", {key: knobs[key].label for key in sorted(knobs)}, name, choose),
+        field("Values, with commas", values, set_values),
+        field("Runs a value", runs, set_runs, class_="evac-short"),
+        field(knobs["time_limit"].label, typed_limit or limit, set_limit, class_="evac-short"),
+        button("Run sweep", partial(session.do, start), main=True, disabled=job.running),
+    )
+    about = text(
+        "One run is one throw of the dice. A sweep repeats the settings on the left with several seeds for "
+        "each value, and plots the mean with its uncertainty."
+    )
+    return box("evac-tab evac-stack", about, form, progress(job), _findings(session))
+
+
+def _findings(session: Session) -> Any:
+    findings = session.job.outcome
+    if findings is None:
+        return None
+    source = "data:image/png;base64," + base64.b64encode(findings.picture).decode()
+    table = button("Table (CSV)", lambda: session.transfer.download("sweep.csv", findings.csv()))
+    picture = button("Plot (PNG)", lambda: session.transfer.download("sweep.png", findings.picture))
+    return box(
+        "evac-stack",
+        box("evac-row", text(findings.caption), table, picture),
+        v.Html(tag="img", class_="evac-figure", attributes={"src": source, "alt": "Means with error bars"}),
+    ).key("findings")
+
+
+def save_tab(session: Session) -> Any:
+    setup, models = session.setup, session.stage.models
+    if not models:
+        return box("evac-tab", text("There is nothing to save until the plan has an exit and its people."))
+    suffixes = ["-A", "-B"] if setup.variant else [""]
+    parts = map(partial(_downloads, session), setup.labels, suffixes, setup.scenarios, models)
+    return box("evac-tab evac-stack", progress(session.job), *parts)
+
+
+def _downloads(session: Session, label: str, suffix: str, scenario: Scenario, model: EvacuationModel) -> Any:
+    send = session.transfer.download
+
+    def offer(words: str, name: str, content: Any) -> Any:
+        return button(words, partial(session.do, lambda: send(name.format(suffix), content())))
+
+    def offer_film(kind: str, until: float = model.elapsed) -> Any:
+        def work(job: Job) -> None:
+            if data := exports.film(scenario, until, f".{kind}", job):
+                send(f"evacuation{suffix}.{kind}", data)
+
+        start = partial(session.do, partial(session.job.start, work))
+        return button(f"Film ({kind.upper()})", start, disabled=not until or session.job.running)
+
+    try:
+        lines = exports.python_lines(scenario, model)
+    except InputError as error:
+        lines = f"# {error}"
+    shown = lines if len(lines) < _SHOWN_CHARACTERS else lines[:_SHOWN_CHARACTERS] + "\n… (cut short here)"
+    buttons = box(
+        "evac-row",
+        offer("Results (ZIP)", "results{}.zip", partial(exports.results_zip, model)),
+        offer("Scenario (TOML)", "scenario{}.toml", scenario.to_toml),
+        offer("Python script", "repeat{}.py", partial(exports.python_lines, scenario, model)),
+        offer_film("gif"),
+        offer_film("mp4") if shutil.which("ffmpeg") else None,
+    )
+    reason = model.summary["reason"]
+    state = text(f"{reason[:1].upper()}{reason[1:]}. These lines repeat the run up to that moment:")
+    return box(
+        "evac-stack evac-saving", text(label, "", "h3"), buttons, state, text(shown, "evac-code", "pre")
+    )

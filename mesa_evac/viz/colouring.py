@@ -1,0 +1,130 @@
+"""What a colour means. The palettes are Okabe and Ito's and viridis, which suit colour-blind readers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from mesa_evac.continuous.knowledge import LEVELS
+from mesa_evac.continuous.model import ContinuousModel
+from mesa_evac.geometry.drawing import COLOURS, colour
+from mesa_evac.model import EvacuationModel
+from mesa_evac.viz import insight
+
+GREY = "#a9afb6"
+KNOWLEDGE = {
+    "uninformed": ("knows no exit", GREY),
+    "told": ("was told", "#E69F00"),
+    "saw_exit": ("saw an exit", "#56B4E9"),
+    "informed": ("knew from the start", "#00508c"),
+}
+SHADES = 32
+_NAMED_EXITS = 8
+
+
+class Shading(NamedTuple):
+    shades: np.ndarray
+    """Places in the legend's ``colours``."""
+    legend: dict[str, Any]
+    """``title`` and ``colours``, with ``labels`` for classes or ``range`` for a quantity."""
+
+
+def choices(model: EvacuationModel) -> list[str]:
+    """What this model's people can be coloured by."""
+    if isinstance(model, ContinuousModel):
+        return ["knowledge", "speed", "pressure", "exit"]
+    return ["plain", "company"] if model.time_unit == "updates" else ["plain"]
+
+
+def first_choice(model: EvacuationModel) -> str:
+    if isinstance(model, ContinuousModel):
+        return "knowledge" if some_are_uninformed(model) else "speed"
+    return choices(model)[-1]
+
+
+def some_are_uninformed(model: ContinuousModel) -> bool:
+    return any(g.source_of("informed_share", model.parameters).informed_share < 1 for g in model.groups)
+
+
+class Colouring:
+    """Scales only ever widen, so that a colour keeps its meaning, also between models side by side."""
+
+    def __init__(self) -> None:
+        self._tops: dict[str, float] = {"speed": 1.0, "pressure": 100.0, "company": 5.0}
+
+    def people(self, name: str, model: Any, snapshot: pd.DataFrame) -> Shading:
+        ids = snapshot["id"].to_numpy()
+        if name == "knowledge":
+            labels, colours = zip(*(KNOWLEDGE[level] for level in LEVELS), strict=True)
+            return _classes(insight.knowledge(model, ids), "", labels, colours)
+        if name == "exit":
+            return by_exit(insight.exits_aimed_at(model, ids), model.plan.exit_names, "Heading for")
+        if name == "speed":
+            return self._quantity(name, np.hypot(snapshot["vx"].to_numpy(), snapshot["vy"].to_numpy()), "m/s")
+        if name == "pressure":
+            return self._quantity(name, snapshot["pressure"].to_numpy(), "N/m")
+        if name == "company":
+            company = model.fields["occupancy"][cells_of(model, snapshot)]
+            return self._quantity(name, company, "people on the site", low=1.0)
+        return _classes(np.zeros(len(ids)), "", ["person"], COLOURS[:1])
+
+    def _quantity(self, name: str, values: np.ndarray, unit: str, low: float = 0.0) -> Shading:
+        if len(values):
+            self._tops[name] = max(self._tops[name], round_up(np.quantile(values, 0.95)))
+        return ramp(values, low, self._tops[name], f"{name.capitalize()} ({unit})", "viridis")
+
+
+def by_exit(exits: np.ndarray, names: Sequence[str], title: str) -> Shading:
+    """Each exit in the colour that it has on the plan; grey for -1."""
+    labels = ["none", *names] if len(names) <= _NAMED_EXITS else ["none"]
+    title += "" if len(names) <= _NAMED_EXITS else " the exit of the same colour, or"
+    colours = [GREY, *map(colour, range(len(COLOURS)))]
+    return _classes(np.where(exits < 0, 0, exits % len(COLOURS) + 1), title, labels, colours)
+
+
+def ramp(values: np.ndarray, low: float, high: float, title: str, palette: str) -> Shading:
+    shades = np.nan_to_num((values - low) / (high - low or 1) * SHADES).clip(0, SHADES - 1)
+    return Shading(
+        shades.astype(np.uint8), {"title": title, "colours": _palette(palette), "range": [low, high]}
+    )
+
+
+def cells_of(model: Any, snapshot: pd.DataFrame) -> tuple[np.ndarray, ...]:
+    """The index of each person's cell into a grid model's fields."""
+    return tuple(
+        ((snapshot[axis].to_numpy() - origin) // model.cell_size).astype(int)
+        for axis, origin in zip("xy", model.origin, strict=True)
+    )
+
+
+def round_up(value: float) -> float:
+    """The next round number.
+
+    >>> round_up(1.34), round_up(4200)
+    (1.5, 5000.0)
+    """
+    if not 0 < value < math.inf:
+        return 0.0
+    power = 10.0 ** math.floor(math.log10(value))
+    return next(first * power for first in (1, 1.5, 2, 3, 4, 5, 8, 10) if first * power >= value * (1 - 1e-9))
+
+
+def _classes(shades: np.ndarray, title: str, labels: Sequence[str], colours: Sequence[str]) -> Shading:
+    return Shading(
+        shades.astype(np.uint8), {"title": title, "colours": list(colours), "labels": list(labels)}
+    )
+
+
+@cache
+def _palette(name: str) -> list[str]:
+    """Viridis runs from light to dark, so that the high values stand out on a white floor."""
+    from matplotlib import colormaps
+    from matplotlib.colors import to_hex
+
+    ends = (0.92, 0.0) if name == "viridis" else (0.0, 0.7)
+    return [to_hex(rgba) for rgba in colormaps[name](np.linspace(*ends, SHADES))]

@@ -1,0 +1,65 @@
+// A small line chart that is cheap enough to draw several times a second.
+
+class Chart {
+  constructor() {
+    this.title = el("strong");
+    this.key = el("div", { className: "evac-legend" });
+    this.canvas = el("canvas", { role: "img" });
+    this.box = el("div", { className: "evac-plot" }, this.canvas);
+    this.node = el("div", { className: "evac-chart" }, this.title, this.key, this.box);
+  }
+
+  set(data) {
+    const labelled = data.lines.length > 1 ? data.lines : [];
+    const content = JSON.stringify([data.title, labelled.map((line) => line.label)]);
+    if (content !== this.content) {
+      setText(this.title, data.title);
+      this.canvas.setAttribute("aria-label", `${data.title} over time`);
+      this.key.replaceChildren(...labelled.map((line) => swatch("evac-stroke", line.colour, line.label)));
+    }
+    Object.assign(this, { data, content, stale: true });
+  }
+
+  resize() {
+    [this.width, this.height, this.stale] = [this.box.clientWidth, this.box.clientHeight, true];
+  }
+
+  draw() {
+    if (!this.stale || !this.width) return;
+    this.stale = false;
+    const { width, height, data } = this;
+    const context = cleared(this.canvas, width, height);
+    const [left, right, top, bottom] = [42, width - 14, 7, height - 18];
+    const [xs, ys] = ["x", "y"].map((axis) => data.lines.flatMap((line) => line[axis]));
+    const across = ticks(0, Math.max(...xs, 1), Math.max(2, width / 110));
+    const up = ticks(Math.min(...ys, 0), Math.max(...ys, 0) || 1, Math.max(1.5, height / 55));
+    const x = (value) => left + ((right - left) * value) / across.at(-1);
+    const y = (value) => bottom - ((bottom - top) * (value - up[0])) / (up.at(-1) - up[0]);
+    Object.assign(context, { font: "11px system-ui, sans-serif", textAlign: "right", textBaseline: "middle" });
+    for (const value of up) {
+      context.fillStyle = "#e3e6ea";
+      context.fillRect(left, Math.round(y(value)), right - left, 1);
+      context.fillStyle = "#555e68";
+      context.fillText(short(value), left - 5, y(value));
+    }
+    for (const value of across.slice(0, -1)) {
+      context.textAlign = "center";
+      if (right - x(value) > 36 + 5 * data.unit.length) context.fillText(short(value), x(value), bottom + 11);
+    }
+    context.textAlign = "right";
+    context.fillText(`${short(across.at(-1))} ${data.unit}`, width - 4, bottom + 11);
+    for (const line of data.lines) {
+      Object.assign(context, { strokeStyle: line.colour, lineWidth: 1.8, lineJoin: "round" });
+      context.beginPath();
+      line.x.forEach((value, i) => context.lineTo(x(value), y(line.y[i])));
+      context.stroke();
+    }
+  }
+}
+
+/** Round values that enclose a range, in at least `count` steps. */
+function ticks(low, high, count) {
+  const step = roundDown((high - low) / count);
+  const first = Math.floor(low / step);
+  return Array.from({ length: Math.ceil(high / step - 1e-9) - first + 1 }, (_, i) => (first + i) * step);
+}

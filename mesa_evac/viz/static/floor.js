@@ -1,0 +1,100 @@
+// The layer under the people: floor, field, walls, exits and the scale. A camera maps metres to pixels.
+
+class Camera {
+  scale = 1;
+  left = 0;
+  bottom = 0;
+  x = (metres) => this.left + metres * this.scale;
+  y = (metres) => this.bottom - metres * this.scale;
+  metres = (x, y) => [(x - this.left) / this.scale, (this.bottom - y) / this.scale];
+
+  fit([wide, high], width, height) {
+    this.scale = this.fitted = Math.max(Math.min((width - 110) / wide, (height - 64) / high), 1e-6);
+    this.left = (width - wide * this.scale) / 2;
+    this.bottom = (height + high * this.scale) / 2 - 4;
+  }
+
+  zoom(factor, x, y) {
+    const scale = Math.min(Math.max(this.scale * factor, this.fitted / 2), Math.max(400, this.fitted));
+    this.left = x - ((x - this.left) * scale) / this.scale;
+    this.bottom = y - ((y - this.bottom) * scale) / this.scale;
+    this.scale = scale;
+  }
+}
+
+class Floor {
+  constructor(scene) {
+    this.exits = scene.exits;
+    this.size = scene.size;
+    this.walls = segmentPath(typed(Float32Array, scene.walls));
+    this.area = new Path2D();
+    const points = typed(Float32Array, scene.floor);
+    let at = 0;
+    for (const count of scene.rings) {
+      this.area.moveTo(points[at], points[at + 1]);
+      for (const end = at + 2 * count; at < end; at += 2) this.area.lineTo(points[at], points[at + 1]);
+    }
+  }
+
+  draw(context, camera, field, height) {
+    context.save();
+    context.transform(camera.scale, 0, 0, -camera.scale, camera.left, camera.bottom);
+    context.fillStyle = "#fff";
+    context.fill(this.area, "evenodd");
+    if (field) drawField(context, field);
+    context.strokeStyle = "#262c33";
+    context.lineWidth = (camera.scale > 12 ? 2 : 1.2) / camera.scale;
+    context.stroke(this.walls);
+    context.lineWidth = 6 / camera.scale;
+    for (const exit of this.exits) {
+      context.strokeStyle = exit.colour;
+      context.stroke(segmentPath(exit.lines));
+    }
+    context.restore();
+    context.font = "600 12px system-ui, sans-serif";
+    if (this.exits.length <= 40) this.exits.forEach((exit) => this.label(context, camera, exit));
+    drawScale(context, camera, height);
+  }
+
+  /** An exit's name, on the side that faces the nearest edge of the plan. */
+  label(context, camera, { name, lines }) {
+    const middle = (axis) => lines.reduce((sum, v, i) => sum + (i % 2 === axis ? v : 0), 0) / (lines.length / 2);
+    const [x, y] = [middle(0), middle(1)];
+    const upright = Math.abs(lines[3] - lines[1]) > Math.abs(lines[2] - lines[0]);
+    const side = (upright ? x > this.size[0] / 2 : y < this.size[1] / 2) ? 1 : -1;
+    context.textAlign = upright ? (side > 0 ? "left" : "right") : "center";
+    context.textBaseline = "middle";
+    const at = [camera.x(x) + (upright ? 8 * side : 0), camera.y(y) + (upright ? 0 : 13 * side)];
+    Object.assign(context, { strokeStyle: "#fffc", fillStyle: "#262c33", lineWidth: 3, lineJoin: "round" });
+    context.strokeText(name, ...at);
+    context.fillText(name, ...at);
+  }
+}
+
+function segmentPath(ends) {
+  const path = new Path2D();
+  for (let i = 0; i < ends.length; i += 4) {
+    path.moveTo(ends[i], ends[i + 1]);
+    path.lineTo(ends[i + 2], ends[i + 3]);
+  }
+  return path;
+}
+
+function drawField(context, { shape: [rows, columns], cell, shades, legend }) {
+  const palette = legend.colours.map((hex) => [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16)).concat(255));
+  const picture = new ImageData(columns, rows);
+  typed(Uint8Array, shades).forEach((shade, i) => shade < 255 && picture.data.set(palette[shade], 4 * i));
+  const canvas = el("canvas", { width: columns, height: rows });
+  canvas.getContext("2d").putImageData(picture, 0, 0);
+  context.imageSmoothingEnabled = false;
+  context.drawImage(canvas, 0, 0, columns * cell, rows * cell);
+}
+
+function drawScale(context, camera, height) {
+  const metres = roundDown(120 / camera.scale);
+  const [length, y] = [metres * camera.scale, height - 12];
+  Object.assign(context, { fillStyle: "#262c33", textAlign: "left", textBaseline: "middle" });
+  context.fillRect(12, y - 1, length, 2);
+  for (const x of [12, 11 + length]) context.fillRect(x, y - 4, 1, 8);
+  context.fillText(`${short(metres)} m`, 18 + length, y);
+}
