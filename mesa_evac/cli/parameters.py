@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import textwrap
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
 
 import typer
 
@@ -43,8 +43,9 @@ def parameters(target: Annotated[str, typer.Argument(help=_HELP)] = "social_forc
 
 def _entry(item: Declaration, value: Any) -> str:
     facts = [item.description]
-    if item.choices:
-        facts.append(f"One of: {', '.join(map(str, item.choices))}.")
+    optional = [get_args(kind) for kind in get_args(item.annotation) if get_origin(kind) is Literal]
+    if choices := item.choices or (optional[0] if optional else ()):
+        facts.append(f"One of: {', '.join(map(str, choices))}.")
     if item.low is not None:
         top = "" if item.high is None else f" to {item.high:,.10g}"
         facts.append(f"From {item.low:,.10g}{top}.")

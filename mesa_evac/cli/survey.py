@@ -50,17 +50,9 @@ def survey(plan: FloorPlan, radius: float) -> Survey:
     router = Router(plan, clearance)
     reachable = router.reachable_area()
     exits = shapely.union_all([shape.buffer(clearance) for shape in plan.exits.values()])
-    cut_off = [
-        room for room in parts(standing) if not room.intersects(reachable) and not exits.intersects(room)
-    ]
-    cut_off += [
-        room for room in parts(standing.difference(exits)) if room.area > 1 and not room.intersects(reachable)
-    ]
-    unreachable = (
-        shapely.union_all(cut_off)
-        .buffer(clearance, join_style="mitre", mitre_limit=1.5)
-        .intersection(plan.walkable)
-    )
+    cut_off = [room for room in parts(standing.difference(exits)) if not room.intersects(reachable)]
+    rooms = shapely.union_all([room for room in cut_off if room.area > 1 or room.distance(exits) > 1e-6])
+    unreachable = rooms.buffer(clearance, join_style="mitre", mitre_limit=1.5).intersection(plan.walkable)
     return Survey(plan, radius, _distances(plan, router, reachable), unreachable, gaps)
 
 

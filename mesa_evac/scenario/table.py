@@ -29,7 +29,7 @@ Row = tuple[int, list[str]]
 
 def read_table(text: str, notes: list[str]) -> dict[str, Any]:
     """The values of a group's keys, each a list with one entry a person."""
-    if text.count("\n") > 2 * MAX_PEOPLE:
+    if text.count("\n") > MAX_PEOPLE and len(re.findall(r"(\d).*", text)) > MAX_PEOPLE + _HEADER_WITHIN:
         raise _too_many()
     separator, header_line = _find_header(text)
     rows = _rows(text, separator)
