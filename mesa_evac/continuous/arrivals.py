@@ -92,12 +92,13 @@ class Arrivals:
             )
             for row in rows[fixed]:
                 self._offer(np.array([row]), crowd.position[[row]])
-            if not fixed.all():
-                region = model._reentry_region if crowd.exit[rows[~fixed][0]] >= 0 else None
-                spots = (region or self._regions[number]).sample(
-                    _TRIES * min(len(rows), 200), model.stream("arrivals")
-                )
-                self._offer(rows[~fixed], spots)
+            back = crowd.exit[rows] >= 0
+            for part, region in ((rows[~fixed & ~back], None), (rows[back], model._reentry_region)):
+                if len(part):
+                    spots = (region or self._regions[number]).sample(
+                        _TRIES * min(len(part), 200), model.stream("arrivals")
+                    )
+                    self._offer(part, spots)
         self._waiting = self._waiting[crowd.status[self._waiting] == WAITING]
 
     @property
