@@ -84,6 +84,8 @@ def _save(figure: Figure, path: Path) -> None:
 
 def _largest_radius(groups: Sequence[Group], defaults: Any) -> float:
     """Of a distribution: its upper end, or else two standard deviations above its mean."""
+    if hasattr(defaults, "cell_size"):  # on a grid, people pass wherever a cell does
+        return 0.4 * defaults.cell_size
     radii: list[float] = []
     for group in groups:
         radius = group.source_of("radius", defaults).radius

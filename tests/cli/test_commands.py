@@ -166,6 +166,11 @@ def test_check_replaces_only_its_own_pictures(command, tmp_path):
     assert (tmp_path / "mine.png").read_text() == "precious"
 
 
+def test_a_door_of_one_cell_is_not_too_narrow_on_a_grid(command):
+    status, output, _ = command("check dark-corridor --set side=11 --set people=5")
+    assert (status, "too narrow" in output, "Longest walk" in output) == (0, False, True)
+
+
 def test_check_draws_a_plan_that_cannot_run(command, tmp_path):
     (tmp_path / "shut.txt").write_text(MAP.replace("E", "#"))
     status, _, errors = command("check shut.txt")
