@@ -38,7 +38,7 @@ def _gather(lists: Lists, rods: np.ndarray, tile: np.record, count: int) -> None
 
 @formula
 def _pair_forces(tile: np.record, material: Material, step: np.float32) -> None:
-    """Both forces of a pair act in the middle of the overlap. This loop vectorises; spare lanes do no harm."""
+    """A pair's forces act in the middle of the overlap. This loop vectorises; spare lanes do no harm."""
     for k in range(LANES):
         dx, dy, ux, uy, wx, wy = tile.dx[k], tile.dy[k], tile.ux[k], tile.uy[k], tile.wx[k], tile.wy[k]
         s, t = closest_points(dx, dy, ux, uy, tile.arm[k], wx, wy, tile.other_arm[k])
@@ -141,12 +141,8 @@ def _add_walls(
     for c in range(count):
         found[c, 4] = _wall_stretch(rod, found[c, 0], found[c, 1])
     for c in range(count):
-        nx, ny, overlap, damping = (
-            found[c, 0],
-            found[c, 1],
-            found[c, 2],
-            material.damping * math.sqrt(body.mass),
-        )
+        nx, ny, overlap = found[c, 0], found[c, 1], found[c, 2]
+        damping = float(material.damping) * math.sqrt(body.mass)
         lever_n, lever_t = levers(found[c, 3], rod.ux, rod.uy, overlap - rod.radius, nx, ny)
         parting = disc.vx * nx + disc.vy * ny + rod.spin * lever_n
         sliding = disc.vy * nx - disc.vx * ny + rod.spin * lever_t

@@ -11,7 +11,6 @@ import shapely
 from mesa_evac.continuous.spherocylinder import SpherocylinderModel, SpherocylinderParameters
 from mesa_evac.errors import InputError
 from mesa_evac.geometry.plan import FloorPlan
-from mesa_evac.groups import Group
 from mesa_evac.parameters import parameter, with_defaults
 
 _BACK = 1.0
@@ -61,7 +60,7 @@ class CompetitiveEgress(SpherocylinderModel):
             kwargs["reentry_area"] = shapely.box(0, 0, _BACK, size)
         spots, spacing = _lattice(parameters.people, size)
         super().__init__(
-            FloorPlan(shapely.box(0, 0, size, size), {"door": door}), [Group(positions=spots)], **kwargs
+            FloorPlan(shapely.box(0, 0, size, size), {"door": door}), [{"positions": spots}], **kwargs
         )
         rows = self._crowd.inside
         if 2 * self._footprint(rows).max(initial=0) > spacing:

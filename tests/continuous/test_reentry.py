@@ -22,9 +22,10 @@ def looping(request, room):
 def returns(model):
     """Run, and give for each return the spot and the gap between the circles around it and its neighbour."""
     found = []
+    admit, model._arrivals.admit = model._arrivals.admit, lambda: None  # once a step, where we can watch
     while model.running:
         before = set(model.snapshot().id)
-        model._arrivals.admit()  # the first thing that a step does
+        admit()  # the first thing that a step does
         now = model.snapshot()
         reach = (now["length"] / 2 if "length" in now else now.radius).to_numpy()
         for k in np.flatnonzero(~now.id.isin(before)):
