@@ -9,10 +9,11 @@ import numpy as np
 
 from mesa_evac.continuous.model import ContinuousModel, ContinuousParameters
 from mesa_evac.continuous.neighbour_lists import NeighbourLists
+from mesa_evac.continuous.steering import Steering
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.groups import Group
 from mesa_evac.kernels.force_laws import Repulsion
-from mesa_evac.kernels.forces import CONTACT, DRAG, Laws, Work
+from mesa_evac.kernels.forces import CONTACT, LOAD, Laws, Work
 from mesa_evac.kernels.social_force import advance
 from mesa_evac.kernels.threads import thread_count
 from mesa_evac.parameters import parameter
@@ -27,22 +28,42 @@ HELBING = {
     "relaxation_time": 0.5,
     "wall_compression": 0.75,
     "walls_hold_back": True,
+    "steering": False,
+    "time_step": 0.01,
 }
 """The physics of escape panic (Helbing, Farkas and Vicsek, 2000), which the presets start from."""
 
 
 class SocialForceParameters(ContinuousParameters):
+    steering: bool = parameter(
+        True,
+        "People keep their distance and step round each other. If not, only forces part them, as in panic.",
+    )
+    time_gap: float = parameter(
+        0.25,
+        "Time gap that people in a crush keep to the one ahead.",
+        unit="s",
+        symbol="T0",
+        low=0.05,
+        high=5,
+    )
+    time_gap_growth: float = parameter(
+        0.75, "What a metre of room ahead adds to it, in the long run.", unit="s/m", symbol="k", low=0, high=5
+    )
+    relaxation_time: float = parameter(
+        0.375, "Time to reach the desired velocity.", unit="s", symbol="tau", low=0.05, high=10
+    )
     repulsion_strength: float = parameter(
-        500.0, "Repulsion between two people who just touch.", unit="N", symbol="A", low=0, high=1e5
+        90.0, "Repulsion between two people who just touch.", unit="N", symbol="A", low=0, high=1e5
     )
     repulsion_range: float = parameter(
         0.08, "Distance over which it falls by e.", unit="m", symbol="B", low=0.01, high=1
     )
     wall_strength: float = parameter(
-        200.0, "Repulsion from a wall that one just touches.", unit="N", symbol="Aw", low=0, high=1e5
+        240.0, "Repulsion from a wall that one just touches.", unit="N", symbol="Aw", low=0, high=1e5
     )
     wall_range: float = parameter(
-        0.08, "Distance over which it falls by e.", unit="m", symbol="Bw", low=0.01, high=1
+        0.085, "Distance over which it falls by e.", unit="m", symbol="Bw", low=0.01, high=1
     )
     body_stiffness: float = parameter(
         3e4,
@@ -70,7 +91,7 @@ class SocialForceParameters(ContinuousParameters):
         False, "A wall's repulsion also brakes. If not, it only steers, and nobody balks at a narrow gap."
     )
     time_step: float = parameter(
-        0.01,
+        0.025,
         "Longest sub-step of the physics. Shorter ones are taken where stability needs them.",
         unit="s",
         symbol="dt",
@@ -85,7 +106,7 @@ class SocialForceModel(ContinuousModel):
     m dv/dt = m (v0 e - v) / tau + sum (A exp(h / B) + K max(h, 0)) n + kappa max(h, 0) (dv . t) t
 
     where h is the overlap with another person or a wall, n the normal and t the tangent. The defaults
-    describe ordinary walking.
+    describe ordinary walking: with ``steering``, people lower v0 and turn e to suit those ahead of them.
 
     >>> plan = FloorPlan("POLYGON ((0 0, 8 0, 8 5, 0 5, 0 0))", {"east": "LINESTRING (8 2, 8 3)"})
     >>> SocialForceModel(plan, people=10, run_seed=1).run().summary["exits"]
@@ -104,6 +125,8 @@ class SocialForceModel(ContinuousModel):
             self._crowd, self._surroundings, self._laws.people.reach, self._laws.walls.reach
         )
         self._work: tuple[tuple[int, ...], Work] | None = None
+        manner = self.parameters.time_gap, self.parameters.time_gap_growth
+        self._steering = Steering(self._crowd, self._surroundings, *manner)
 
     def _move(self, until: float) -> bool:
         parameters, neighbours = self.parameters, self._neighbours
@@ -112,7 +135,8 @@ class SocialForceModel(ContinuousModel):
         exits, walls = neighbours.exits(parameters.exit_runout), self._surroundings.sight.segments
         now, changed = self.elapsed, False
         while now < until and len(self._crowd.bodies):
-            neighbours.build(threads, until - now)
+            stop = min(until, self._steering.update(threads, now)) if parameters.steering else until
+            neighbours.build(threads, stop - now)
             longest_move = min(parameters.repulsion_range, parameters.wall_range, neighbours.smallest)
             limits = parameters.time_step, longest_move, neighbours.fastest, neighbours.leeway
             work = self._work_for(threads)
@@ -125,7 +149,7 @@ class SocialForceModel(ContinuousModel):
                 walls,
                 exits,
                 now,
-                until,
+                stop,
                 *limits,
             )
             changed |= neighbours.store(threads)
@@ -136,8 +160,8 @@ class SocialForceModel(ContinuousModel):
         sizes = threads, len(lists.discs), lists.neighbours_a_block, lists.walls_a_block
         if self._work is None or self._work[0] != sizes:
             scratch = np.empty((threads, 7, max(sizes[2:]) + 1), np.float32)
-            contacts, drag = np.empty(len(lists.neighbours), CONTACT), np.empty(sizes[1], DRAG)
-            self._work = sizes, Work(scratch, contacts, drag, np.empty((2, sizes[1], 2), np.float32))
+            contacts, loads = np.empty(len(lists.neighbours), CONTACT), np.empty(sizes[1], LOAD)
+            self._work = sizes, Work(scratch, contacts, loads, np.empty((2, sizes[1], 2), np.float32))
         return self._work[1]
 
 

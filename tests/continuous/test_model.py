@@ -24,7 +24,9 @@ def test_a_free_walker_follows_the_exact_solution_and_passes_at_the_exact_time(r
 def test_the_error_falls_in_proportion_to_the_step(room):
     def end(step):
         groups = [{"positions": [(3, 3), (3.7, 3.1), (3.3, 2.5)], "desired_speed": [3, 0.5, 1]}]
-        model = evac.SocialForceModel(room(), groups, time_step=step, time_limit=1, radius=0.25, **HELBING)
+        model = evac.SocialForceModel(
+            room(), groups, time_limit=1, radius=0.25, **HELBING | {"time_step": step}
+        )
         model.run()
         return model.snapshot()[["x", "y"]].to_numpy()
 

@@ -207,7 +207,7 @@ def test_waiting_is_no_jam(room, wait):
     group = {"positions": [(8, 3)], "desired_speed": 1.0, wait: 50.0}
     summary = evac.SocialForceModel(room(), [group], stall_time=5).run().summary
     assert summary["outcome"] == "complete"
-    assert summary["time"] == pytest.approx(50 + 2 + 0.5, abs=0.1)  # 2 m, and tau to get going
+    assert summary["time"] == pytest.approx(50 + 2 + 0.375, abs=0.1)  # 2 m, and tau to get going
 
 
 def test_the_university_floor_completes_on_20_of_20_seeds(shared_data):

@@ -23,7 +23,7 @@ def test_step_runs_after_the_built_in_rules_and_own_attributes_are_reported(room
             assert self.direction == pytest.approx([1, 0])
 
     model = model_of(room(), Dawdler, (8, 3), agent_reporters={"looks": "looks"})
-    assert model.run().summary["time"] == pytest.approx(4.5, abs=0.05)
+    assert model.run().summary["time"] == pytest.approx(4 + model.parameters.relaxation_time, abs=0.05)
     assert model.datacollector.get_agent_vars_dataframe().looks.tolist() == list(range(1, model.steps))
 
 

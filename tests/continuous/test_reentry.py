@@ -21,19 +21,24 @@ def looping(request, room):
 
 def returns(model):
     """Run, and give for each return the spot and the gap between the circles around it and its neighbour."""
-    found = []
-    admit, model._arrivals.admit = model._arrivals.admit, lambda: None  # once a step, where we can watch
-    while model.running:
-        before = set(model.snapshot().id)
-        admit()  # the first thing that a step does
+    found, admit = [], model._arrivals.admit
+
+    def admit_and_look():
+        before = model._crowd.inside + 1
+        admit()
+        if len(model._crowd.inside) == len(before):
+            return
         now = model.snapshot()
         reach = (now["length"] / 2 if "length" in now else now.radius).to_numpy()
         for k in np.flatnonzero(~now.id.isin(before)):
             gaps = np.hypot(now.x - now.x[k], now.y - now.y[k]) - reach - reach[k]
             wall = model.plan.walkable.boundary.distance(shapely.Point(now.x[k], now.y[k])) - reach[k]
             found.append((now.id[k], now.x[k], now.y[k], gaps.drop(k).to_numpy().min(initial=wall)))
+
+    model._arrivals.admit = admit_and_look  # by the end of the step they have moved
+    while model.running:
         model.step()
-        assert sorted(agent.unique_id for agent in model.agents) == model.snapshot().id.tolist()
+        assert sorted(agent.unique_id for agent in model.agents) == (model._crowd.inside + 1).tolist()
     return pd.DataFrame(found, columns=["id", "x", "y", "gap"])
 
 
