@@ -16,6 +16,7 @@ if TYPE_CHECKING:
         ExitSighting,
         Herding,
         Memory,
+        QuickestExit,
         WallFollowing,
     )
     from mesa_evac.continuous.agents import InformedPedestrian, Pedestrian, UninformedPedestrian
@@ -47,6 +48,7 @@ _HOMES = {
     "Herding": "behaviours",
     "WallFollowing": "behaviours",
     "Memory": "behaviours",
+    "QuickestExit": "behaviours",
     "Communication": "behaviours",
     "ExitSighting": "behaviours",
     "ExitSeeking": "behaviours",
@@ -96,6 +98,7 @@ __all__ = [
     "Memory",
     "Pedestrian",
     "People",
+    "QuickestExit",
     "Result",
     "Scenario",
     "SocialForceModel",

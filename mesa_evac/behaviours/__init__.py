@@ -6,6 +6,16 @@ from mesa_evac.behaviours.exit_seeking import ExitSeeking
 from mesa_evac.behaviours.exit_sighting import ExitSighting
 from mesa_evac.behaviours.herding import Herding
 from mesa_evac.behaviours.memory import Memory
+from mesa_evac.behaviours.quickest_exit import QuickestExit
 from mesa_evac.behaviours.wall_following import WallFollowing
 
-__all__ = ["Behaviour", "Communication", "ExitSeeking", "ExitSighting", "Herding", "Memory", "WallFollowing"]
+__all__ = [
+    "Behaviour",
+    "Communication",
+    "ExitSeeking",
+    "ExitSighting",
+    "Herding",
+    "Memory",
+    "QuickestExit",
+    "WallFollowing",
+]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mesa_evac.behaviours.behaviour import Behaviour
+from mesa_evac.behaviours.quickest_exit import QuickestExit
 
 if TYPE_CHECKING:
     from mesa_evac.continuous.people import People
@@ -16,4 +17,6 @@ class ExitSeeking(Behaviour):
     """Those who know exits take the shortest way to the nearest: Eq. 8 of Xue et al., as a unit vector."""
 
     def apply(self, people: People) -> np.ndarray:
+        if people.parameters.exit_choice == "quickest":
+            return QuickestExit().apply(people)
         return people.heading_to_exit()

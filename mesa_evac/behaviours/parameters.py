@@ -1,11 +1,16 @@
 """The parameters of the built-in rules."""
 
+from typing import Literal
+
 from mesa_evac.parameters import Parameters, parameter
 
 _PAPER = "Xue"
 
 
 class RuleParameters(Parameters):
+    exit_choice: Literal["nearest", "quickest"] = parameter(
+        "nearest", "Which of their known exits people take. The quickest allows for queues."
+    )
     communication: bool = parameter(True, "People who know no exit ask those who do.", source=_PAPER)
     memory: bool = parameter(True, "People remember the spot that they were told.", source=_PAPER)
     wall_following: bool = parameter(True, "People who know no exit follow walls.", source=_PAPER)

@@ -193,7 +193,7 @@ class Pedestrian(mesa.Agent):
 
     @property
     def known_exit(self) -> str | None:
-        """The nearest of those, or None."""
+        """The nearest of those, or the one that the person has chosen as the quickest; else None."""
         if self.model._crowd.known[self._row] < 0:
             return None
         (exit,) = self.model._exits_aimed_at(np.array([self._row]))

@@ -183,7 +183,8 @@ class ContinuousModel(EvacuationModel):
         out = (crowd.status[inside] != INSIDE).nonzero()[0]
         out = out[crowd.exit_time[inside[out]].argsort(kind="stable")]
         if before is not None:
-            out, surplus = np.split(out, [self.parameters.stop_after - self.evacuated])
+            wanted = self.parameters.stop_after - self.evacuated
+            out, surplus = out[:wanted], out[wanted:]
             crowd.position[inside[surplus]], crowd.status[inside[surplus]] = before[surplus], INSIDE
         crowd.note_change()
         rows = inside[out]
@@ -244,8 +245,9 @@ class ContinuousModel(EvacuationModel):
             self._perceived = None
 
     def _exits_aimed_at(self, rows: np.ndarray) -> np.ndarray:
-        """The nearest known exit of rows that know one."""
-        self._navigator.ways(rows, self._crowd.known[rows])
+        """For rows that know an exit: the one that they have chosen, or else the nearest."""
+        chosen = self._crowd.column("state_chosen_exit", -1)[rows]
+        self._navigator.ways(rows, np.where(chosen >= 0, chosen, self._crowd.known[rows]))
         return self._navigator.destinations(rows)[0]
 
     @cached_property

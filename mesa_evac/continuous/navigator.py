@@ -82,6 +82,15 @@ class Navigator:
         self.ways(rows, sets)
         return np.isfinite(self._crowd.route["length"][rows])
 
+    def distances(self, rows: np.ndarray, exit: int) -> np.ndarray:
+        """The walk from each row to an exit that it knows; else infinity. Routes are left as they are."""
+        known, lengths = self._crowd.known[rows], np.full(len(rows), np.inf)
+        knowing = np.flatnonzero(np.array([exit in exits for exits in self.exit_sets] + [False])[known])
+        for number, part in self._by_router(rows[knowing]):
+            points = self._crowd.position[rows[knowing[part]]]
+            lengths[knowing[part]] = self._routers[number].distance(points, [exit])
+        return lengths
+
     def destinations(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The exit at which each row's last route ends, -1 for none, and whether it is a straight walk."""
         exits, straight = np.full(len(rows), -1), np.zeros(len(rows), bool)

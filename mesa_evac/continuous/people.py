@@ -108,6 +108,11 @@ class People:
         return self._crowd.start_time[self._rows] <= self.time
 
     @property
+    def time_under_way(self) -> np.ndarray:
+        """Seconds since each person set off; negative during their start delay."""
+        return self.time - self._crowd.start_time[self._rows]
+
+    @property
     def facing(self) -> np.ndarray:
         """The unit vector in the middle of each visual field."""
         return self.model._perception.senses.facing.take(self._places, 0)
@@ -161,6 +166,16 @@ class People:
     def exit_positions(self) -> np.ndarray:
         """The middle of each exit."""
         return self.model._surroundings.exit_positions
+
+    @property
+    def last_route(self) -> tuple[np.ndarray, np.ndarray]:
+        """The exit to which each person was last routed, and the metres that were left."""
+        return self.model._navigator.destinations(self._rows)[0], self._crowd.route["length"][self._rows]
+
+    def distance_to_exit(self, exit: int, where: np.ndarray | None = None) -> np.ndarray:
+        """The walking distance to one exit; infinity for those who do not know it or have no way to it."""
+        who = self._who(where)
+        return self.spread(who, self.model._navigator.distances(self._rows[who], exit), np.inf)
 
     def exit_in_sight(self, where: np.ndarray | None = None) -> np.ndarray:
         """The nearest exit in each visual field."""
