@@ -1,4 +1,4 @@
-"""What a colour means. The palettes are Okabe and Ito's and viridis, which suit colour-blind readers."""
+"""What a colour means. The palettes are Okabe and Ito's and ramps of lightness, for colour-blind readers."""
 
 from __future__ import annotations
 
@@ -25,6 +25,8 @@ KNOWLEDGE = {
 }
 SHADES = 32
 _NAMED_EXITS = 8
+_STRETCHES = {"viridis": (0.9, 0.0), "plasma": (0.0, 0.8), "Oranges": (0.0, 0.6)}
+"""The part of each colour map that is used, from low to high. People must stand out on a white floor."""
 
 
 class Shading(NamedTuple):
@@ -70,13 +72,15 @@ class Colouring:
             return self._quantity(name, snapshot["pressure"].to_numpy(), "N/m")
         if name == "company":
             company = model.fields["occupancy"][cells_of(model, snapshot)]
-            return self._quantity(name, company, "people on the site", low=1.0)
+            return self._quantity(name, company, "people on the site", 1.0, "plasma")
         return _classes(np.zeros(len(ids)), "", ["person"], COLOURS[:1])
 
-    def _quantity(self, name: str, values: np.ndarray, unit: str, low: float = 0.0) -> Shading:
+    def _quantity(
+        self, name: str, values: np.ndarray, unit: str, low: float = 0.0, palette: str = "viridis"
+    ) -> Shading:
         if len(values):
             self._tops[name] = max(self._tops[name], round_up(np.quantile(values, 0.95)))
-        return ramp(values, low, self._tops[name], f"{name.capitalize()} ({unit})", "viridis")
+        return ramp(values, low, self._tops[name], f"{name.capitalize()} ({unit})", palette)
 
 
 def by_exit(exits: np.ndarray, names: Sequence[str], title: str) -> Shading:
@@ -122,9 +126,7 @@ def _classes(shades: np.ndarray, title: str, labels: Sequence[str], colours: Seq
 
 @cache
 def _palette(name: str) -> list[str]:
-    """Viridis runs from light to dark, so that the high values stand out on a white floor."""
     from matplotlib import colormaps
     from matplotlib.colors import to_hex
 
-    ends = (0.92, 0.0) if name == "viridis" else (0.0, 0.7)
-    return [to_hex(rgba) for rgba in colormaps[name](np.linspace(*ends, SHADES))]
+    return [to_hex(rgba) for rgba in colormaps[name](np.linspace(*_STRETCHES[name], SHADES))]

@@ -61,6 +61,7 @@ class Stage(anywidget.AnyWidget):
         self._colouring = colouring.Colouring()
         self._on_open: Callable[[], object] | None = None
         self._on_reset: Callable[[], object] | None = None
+        self._on_pause: Callable[[], object] | None = None
         self._on_place: Callable[[np.ndarray, float], object] | None = None
         self._runs = self._subjects = self._frames = 0
         self._charted = self._speed = 0.0
@@ -159,6 +160,8 @@ class Stage(anywidget.AnyWidget):
             return
         elif kind in ("advance", "step") and not self._error:
             playback.advance(self.models, float(message.get("by", 0)))
+        elif kind == "pause" and self._on_pause:
+            self._on_pause()
         elif kind == "look":
             self._look = Look(**message["look"])
         elif kind == "select":

@@ -1,4 +1,4 @@
-"""Small Solara components. A value counts when it is let go of or entered, not while it is dragged or typed."""
+"""Small Solara components. A value counts once it is let go of or entered."""
 
 from __future__ import annotations
 
@@ -21,7 +21,8 @@ def text(content: str, style: str = "", tag: str = "div", **attributes: str) -> 
 
 
 def box(style: str, *children: Any) -> Any:
-    return v.Html(tag="div", class_=style, children=[child for child in children if child is not None])
+    """A child that is None keeps its place, so that the widgets after it are not reused for other things."""
+    return v.Html(tag="div", class_=style, children=["" if child is None else child for child in children])
 
 
 def button(label: str, on_click: Callable[[], object], *, main: bool = False, **options: Any) -> Any:

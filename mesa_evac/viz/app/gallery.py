@@ -37,8 +37,8 @@ _PAPERS = {
     "two-doors": Exhibit(
         "Two doors",
         Scenario("two-doors"),
-        "A hurrying crowd locks into arches, drawn as black lines, that block the doors. Set the door gap to 0, or "
-        "lower the desired speed, and the room empties sooner.",
+        "A hurrying crowd locks into arches, drawn as black lines, that block the doors. Set the door gap "
+        "to 0, or lower the desired speed, and the room empties sooner.",
         ("people", "desired_speed", "door_gap", "door_width"),
         ("door_gap", 0.0),
         ("door_gap", "0, 1, 3, 6"),
@@ -84,11 +84,12 @@ _PAPERS = {
     "dark-corridor": Exhibit(
         "Dark corridor",
         Scenario("dark-corridor"),
-        "People walk blindly until they chance on the exit, and then come in again. Raise the threshold and "
-        "they gather in clumps; run at full speed to see what that does to the flux.",
+        "People walk blindly until they chance on the exit, and then come in again. With 10,000 people and "
+        "a threshold of 30 they gather in clumps, and far fewer find it.",
         ("people", "threshold", "side", "wall_attraction", "rest"),
         ("threshold", 30),
         ("threshold", "0, 5, 30"),
+        speed=1_000,
         sweep_limit=100_000,
         paper="Cirillo and Muntean",
     ),

@@ -15,7 +15,7 @@ _REPORT_INTERVAL = 0.2
 
 
 class Job:
-    """One piece of work at a time. It calls ``report`` as it goes, and ends soon after ``cancelled`` is set."""
+    """One piece of work at a time. It calls ``report`` as it goes, and ends once ``cancelled`` is set."""
 
     def __init__(self, on_change: Callable[[], object]) -> None:
         self.on_change = on_change

@@ -69,7 +69,8 @@ class Knob:
         top = high if high <= 1 else min(high, max(top, round_up(self.number or 0), round_up(2 * low)))
         low = max(low, min(-top if usual == 0 else 0, self.number or 0))
         step = 10.0 ** math.floor(math.log10((top - low) / 30))
-        step = max(step, 1) if self.is_whole else step
+        if self.is_whole:  # counted from the lowest value, so that a side that must be odd stays odd
+            return low, top, max(step, 1 if top <= 100 else 2)
         return round(math.ceil(low / step - 1e-9) * step, 12), top, step
 
     def read(self, given: Any) -> Any:

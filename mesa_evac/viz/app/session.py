@@ -59,6 +59,7 @@ class Session:
         self.stage = Stage(height="100%")
         self.stage._on_open = lambda: self.choose(0)
         self.stage._on_reset = self.reset
+        self.stage._on_pause = on_change
         self.stage._on_place = self.place_exit
         self._fixed = len(exhibits)
 

@@ -18,7 +18,7 @@ def Sidebar(session: Session, _revision: int) -> Any:
     everything, set_everything = solara.use_state(False)
     setup = session.setup
     exhibit, knobs = setup.exhibit, setup.knobs[0]
-    chosen = next(index for index, each in enumerate(session.exhibits) if each is exhibit)
+    chosen = next((index for index, each in enumerate(session.exhibits) if each is exhibit), 0)
     titles = {index: each.title for index, each in enumerate(session.exhibits)}
     featured = [name for name in exhibit.featured if name in knobs]
     others = sorted(knobs.keys() - featured)
@@ -57,7 +57,7 @@ def _upload_tools(session: Session) -> Any:
     if not session.uploads:
         keys = None
     else:
-        hint = 'scale = 0.05\nwall_layers = ["WALLS"]'
+        hint = '# for example, scale = 0.05\n# or wall_layers = ["WALLS"]'
         label = "[plan] keys, if the file needs any"
         area = entry(label, session.plan_keys, session.set_plan_keys, v.Textarea, rows=2, placeholder=hint)
         keys = area.key(f"keys {id(session.uploads)}")

@@ -19,7 +19,7 @@ from mesa_evac.viz.app.job import Job
 from mesa_evac.viz.app.session import Session
 from mesa_evac.viz.app.small_sweep import plan_sweep
 
-_SHOWN_CHARACTERS = 4_000
+_SHOWN_LINES, _SHOWN_WIDTH = 80, 200
 
 
 @solara.component
@@ -108,7 +108,6 @@ def _downloads(session: Session, label: str, suffix: str, scenario: Scenario, mo
         lines = exports.python_lines(scenario, model)
     except InputError as error:
         lines = f"# {error}"
-    shown = lines if len(lines) < _SHOWN_CHARACTERS else lines[:_SHOWN_CHARACTERS] + "\n… (cut short here)"
     buttons = box(
         "evac-row",
         offer("Results (ZIP)", "results{}.zip", partial(exports.results_zip, model)),
@@ -120,5 +119,19 @@ def _downloads(session: Session, label: str, suffix: str, scenario: Scenario, mo
     reason = model.summary["reason"]
     state = text(f"{reason[:1].upper()}{reason[1:]}. These lines repeat the run up to that moment:")
     return box(
-        "evac-stack evac-saving", text(label, "", "h3"), buttons, state, text(shown, "evac-code", "pre")
+        "evac-stack evac-saving",
+        text(label, "", "h3"),
+        buttons,
+        state,
+        text(_abridged(lines), "evac-code", "pre"),
+    )
+
+
+def _abridged(script: str) -> str:
+    """A plan can fill megabytes, so the page shows only the start of its lines."""
+    cut, lines = "… (the download has it all)", script.splitlines()
+    if len(lines) > _SHOWN_LINES:
+        lines[_SHOWN_LINES // 2 : -_SHOWN_LINES // 2] = [cut]
+    return "\n".join(
+        line if len(line) <= _SHOWN_WIDTH or line.startswith("model") else line[:80] + cut for line in lines
     )

@@ -31,11 +31,14 @@ class Chart {
     const context = cleared(this.canvas, width, height);
     const [left, right, top, bottom] = [42, width - 14, 7, height - 18];
     const [xs, ys] = ["x", "y"].map((axis) => data.lines.flatMap((line) => line[axis]));
+    Object.assign(context, { font: "11px system-ui, sans-serif", textBaseline: "middle", fillStyle: "#555e68" });
+    context.textAlign = "left";
+    if (!xs.length) return context.fillText("No values yet", 0, 12);
     const across = ticks(0, Math.max(...xs, 1), Math.max(2, width / 110));
     const up = ticks(Math.min(...ys, 0), Math.max(...ys, 0) || 1, Math.max(1.5, height / 55));
     const x = (value) => left + ((right - left) * value) / across.at(-1);
     const y = (value) => bottom - ((bottom - top) * (value - up[0])) / (up.at(-1) - up[0]);
-    Object.assign(context, { font: "11px system-ui, sans-serif", textAlign: "right", textBaseline: "middle" });
+    context.textAlign = "right";
     for (const value of up) {
       context.fillStyle = "#e3e6ea";
       context.fillRect(left, Math.round(y(value)), right - left, 1);

@@ -36,7 +36,7 @@ class Player {
   }
 
   setPlaying(playing) {
-    if (this.playing && !playing) this.ask("refresh"); // the plots may be a moment behind
+    if (this.playing && !playing) this.ask("pause"); // the plots may be a moment behind
     Object.assign(this, { playing, owed: this.scene.step });
     this.toolbar.update(playing, this.running);
   }
