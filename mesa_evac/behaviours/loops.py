@@ -51,7 +51,13 @@ class Loops:
         return who
 
     def leave_if_done(
-        self, who: np.ndarray, before: np.ndarray, wall: np.ndarray, side: np.ndarray, tangent: np.ndarray, direction: np.ndarray
+        self,
+        who: np.ndarray,
+        before: np.ndarray,
+        wall: np.ndarray,
+        side: np.ndarray,
+        tangent: np.ndarray,
+        direction: np.ndarray,
     ) -> None:
         """Count the way from the walls ``before`` of the followers ``who``, and turn away those who are done."""
         moved_on = ((wall[who] != before) & (wall[who] >= 0)).nonzero()[0]
@@ -69,7 +75,9 @@ class Loops:
         self._done[who] = np.maximum(self._done[who], _ALIKE * self._size[who])
         self._start_round(who, wall[who])
         who, tangent = who[again], tangent[again]
-        angle = np.arctan2(tangent[:, 1], tangent[:, 0]) + side[who] * self._people.rng.uniform(0, np.pi, len(who))
+        angle = np.arctan2(tangent[:, 1], tangent[:, 0]) + side[who] * self._people.rng.uniform(
+            0, np.pi, len(who)
+        )
         direction[who] = np.column_stack([np.cos(angle), np.sin(angle)])
         wall[who], self._left_at[who] = -1, self._people.time
 

@@ -43,7 +43,9 @@ class WallFollowing(Behaviour):
         before = wall[who]
         wall[who], attraction, tangent, distance = people.along_wall(who, before, side[who])
         personal = (people.state("wall_distance_share", 0.0) * people.perception_radius)[who]
-        direction = people.spread(who, np.where((distance < personal)[:, None], tangent, normalised(attraction)))
+        direction = people.spread(
+            who, np.where((distance < personal)[:, None], tangent, normalised(attraction))
+        )
         if people.parameters.leave_loops:
             loops.leave_if_done(who, before, wall, side, tangent, direction)
         return direction

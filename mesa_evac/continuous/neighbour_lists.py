@@ -38,8 +38,10 @@ class NeighbourLists:
         """Pack the bodies and make lists that should last ``duration``. They grow as they need."""
         rows, surroundings, state = self._crowd.bodies, self._surroundings, state or self._crowd.state
         self.count = len(rows)
-        self.smallest, largest, self.fastest = survey(state, rows)
-        self.leeway = min(1.1 * self.fastest * duration + 0.02, 0.25)
+        self.smallest, largest, self.fastest, keenest = survey(
+            rows, state.radius, state.velocity, state.desired_speed
+        )
+        self.leeway = min(max(1.1 * self.fastest, 0.4 * keenest) * duration + 0.02, 0.25)
         gap, wall_range = self._gap + 2 * self.leeway, self._wall_gap + self.leeway
         cells = sort_into_cells(state.position, rows, 2 * largest + gap)
         walls = surroundings.walls("forces", largest + self._wall_gap + 0.25)
@@ -54,9 +56,9 @@ class NeighbourLists:
         while (
             need := _list_neighbours(threads, self.count, cells, self.lists, *listing)[0]
         ) > self.lists.neighbours_a_block:
-            self.lists = self.lists._replace(
-                neighbours=_slots(len(self.lists.discs), 3 * need // 2), neighbours_a_block=3 * need // 2
-            )
+            room = 3 * need // 2
+            neighbours, owners = (_slots(len(self.lists.discs), room) for _ in range(2))
+            self.lists = self.lists._replace(neighbours=neighbours, owners=owners, neighbours_a_block=room)
 
     def store(self, threads: int) -> bool:
         """Copy the bodies back to the crowd. Returns whether anyone's status changed."""
@@ -89,4 +91,5 @@ def _slots(bodies: int, a_block: int) -> np.ndarray:
 
 def _allocate(bodies: int, neighbours: int, walls: int) -> Lists:
     packed = np.zeros(bodies, DISC), np.zeros(bodies, BODY), np.empty((bodies, 4))
-    return Lists(*packed, _slots(bodies, neighbours), _slots(bodies, walls), neighbours, walls)
+    slots = (_slots(bodies, a_block) for a_block in (neighbours, neighbours, walls))
+    return Lists._make((*packed, *slots, neighbours, walls))

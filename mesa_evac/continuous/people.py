@@ -61,7 +61,9 @@ class People:
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in _READ_ONLY:
-            raise RuleError(f"{name} cannot be set. Return a direction from apply(), or use an agent's step()")
+            raise RuleError(
+                f"{name} cannot be set. Return a direction from apply(), or use an agent's step()"
+            )
         super().__setattr__(name, value)
 
     @property
@@ -235,7 +237,9 @@ class People:
     ) -> np.ndarray:
         """The nearest wall in each visual field, ``ignoring`` outlines up to a size for each person."""
         who = self._who(where)
-        ignored = np.zeros(len(who)) if ignoring is None else self._checked("ignoring", ignoring, len(self))[who]
+        ignored = (
+            np.zeros(len(who)) if ignoring is None else self._checked("ignoring", ignoring, len(self))[who]
+        )
         return self.spread(
             who, self.model._perception.wall_in_sight(self._places[who], self._clearance, ignored), -1
         )

@@ -14,6 +14,9 @@ from mesa_evac.kernels.threads import BLOCK
 INSIDE, LEAVING, WAITING, GONE = 0, 1, 2, 3
 """A person's status. The leaving have passed an exit but still push; the waiting have yet to appear."""
 
+_REAIM_WITHIN = 10.0
+"""Metres. The bearing of a target that is farther away hardly changes within a step."""
+
 NO_BODY = -1000.0
 """The radius of someone who is gone: they overlap nobody until the lists are next made."""
 
@@ -38,15 +41,16 @@ class State(NamedTuple):
     exit_time: np.ndarray
 
 
-def _record(**fields: str) -> np.dtype:
+def record(**fields: str) -> np.dtype:
+    """A record type from the names of its fields, by their type."""
     layout = [(name, kind) for kind, names in fields.items() for name in names.split()]
     return np.dtype((np.record, np.dtype(layout, align=True)))
 
 
-DISC = _record(f8="x y", f4="vx vy radius wall_distance")
+DISC = record(f8="x y", f4="vx vy radius wall_distance")
 """What neighbours read of a body. It stands apart so that more of them fit in the cache."""
 
-BODY = _record(
+BODY = record(
     f4="mass speed start_time sight ex ey swerve_cos swerve_sin fx fy pressure shift_x shift_y",
     i4="row first_neighbour last_neighbour first_wall last_wall",
     i1="status aimed near_exit",
@@ -61,6 +65,8 @@ class Lists(NamedTuple):
     bodies: np.ndarray
     targets: np.ndarray
     neighbours: np.ndarray
+    owners: np.ndarray
+    """Whose neighbour each of those is."""
     walls: np.ndarray
     neighbours_a_block: int
     walls_a_block: int
@@ -81,7 +87,7 @@ def _pack_one(state: State, row: int, disc: np.record, body: np.record) -> None:
     dx, dy = offset_to_segment(disc.x, disc.y, state.target, row)
     ex, ey = unit(dx, dy)
     heads_for_target = abs(ex - body.ex) + abs(ey - body.ey) < 1e-5
-    body.aimed = heads_for_target and body.status == INSIDE
+    body.aimed = heads_for_target and body.status == INSIDE and length(dx, dy) < _REAIM_WITHIN
 
 
 @kernel
@@ -166,7 +172,7 @@ def list_neighbours(
                 continue
             for j in range(np.uint32(run_start), np.uint32(run_end)):
                 dx, dy = discs[j].x - x, discs[j].y - y
-                found[np.uint64(end)] = j
+                found[np.uint64(end)], lists.owners[np.uint64(end)] = j, i
                 end += (dx * dx + dy * dy < (own + discs[j].radius) ** 2) & (j != i)
         if discs[i].wall_distance < own + largest:
             candidates, end = end, start
@@ -195,10 +201,13 @@ def unpack(worker: int, first: int, last: int, state: State, lists: Lists) -> tu
 
 
 @kernel
-def survey(state: State, rows: np.ndarray) -> tuple[float, float, float]:
-    """The least and the largest radius, and the highest speed that anybody has."""
-    smallest, largest, fastest = math.inf, 0.0, 0.0
+def survey(
+    rows: np.ndarray, radius: np.ndarray, velocity: np.ndarray, desired_speed: np.ndarray
+) -> tuple[float, float, float, float]:
+    """The least and the largest radius, the highest speed, and the highest desired speed."""
+    smallest, largest, fastest, keenest = math.inf, 0.0, 0.0, 0.0
     for row in rows:
-        smallest, largest = min(smallest, state.radius[row]), max(largest, state.radius[row])
-        fastest = max(fastest, state.velocity[row, 0] ** 2 + state.velocity[row, 1] ** 2)
-    return smallest, largest, math.sqrt(fastest)
+        smallest, largest = min(smallest, radius[row]), max(largest, radius[row])
+        fastest = max(fastest, velocity[row, 0] ** 2 + velocity[row, 1] ** 2)
+        keenest = max(keenest, desired_speed[row])
+    return smallest, largest, math.sqrt(fastest), keenest

@@ -7,7 +7,7 @@ import numpy as np
 from numpy import float32 as f4
 from numpy import uint64 as u8
 
-from mesa_evac.kernels.bodies import GONE, Lists
+from mesa_evac.kernels.bodies import GONE, Lists, record
 from mesa_evac.kernels.force_laws import (
     Repulsion,
     body_force,
@@ -20,9 +20,10 @@ from mesa_evac.kernels.motion import desired_velocity
 from mesa_evac.kernels.segments import length, offset_to_segment
 from mesa_evac.kernels.threads import BLOCK
 
-CONTACT = np.dtype((np.record, [("other", "u4"), ("tx", "f4"), ("ty", "f4"), ("coefficient", "f4")]))
-DRAG = np.dtype((np.record, [("xx", "f4"), ("xy", "f4"), ("yy", "f4"), ("first", "u4"), ("last", "u4")]))
-"""The sum of c t t^T over a body's contacts and walls, and the range of its contacts with people."""
+CONTACT = record(u4="other", f4="tx ty coefficient")
+LOAD = record(f4="fx fy normal body xx xy yy", u4="contacts last")
+"""The force on a body; the sums of other people's repulsion and body force on it; the sum of c t t^T
+over its contacts and walls; and the number and the end of its contacts."""
 
 _SAME_SIDE = 0.7
 """Wall points whose normals are less than 45 degrees apart push as one wall."""
@@ -47,25 +48,19 @@ class Work(NamedTuple):
     scratch: np.ndarray
     """For each thread, four rows for a block's pairs and three for a body's walls."""
     contacts: np.ndarray
-    drag: np.ndarray
+    loads: np.ndarray
     trial: np.ndarray
     """The velocities after the last friction sweep, and after the one before."""
 
 
 @formula
 def _gather_pairs(
-    lists: Lists, first: int, last: int, dx: np.ndarray, dy: np.ndarray, reach: np.ndarray
-) -> int:
-    """Lay a block's pairs out in rows, and return their number."""
-    pair = u8(0)
-    for i in range(first, last):
-        x, y, radius, body = lists.discs[i].x, lists.discs[i].y, lists.discs[i].radius, lists.bodies[i]
-        for slot in range(u8(body.first_neighbour), u8(body.last_neighbour)):
-            j = lists.neighbours[slot]
-            other = lists.discs[j]
-            dx[pair], dy[pair], reach[pair] = x - other.x, y - other.y, radius + other.radius
-            pair += u8(1)
-    return int(pair)
+    lists: Lists, base: int, pairs: int, dx: np.ndarray, dy: np.ndarray, reach: np.ndarray
+) -> None:
+    """Lay a block's pairs out in rows. One flat loop: a short one a body would be mispredicted."""
+    for k in range(u8(pairs)):
+        one, other = lists.discs[lists.owners[u8(base) + k]], lists.discs[lists.neighbours[u8(base) + k]]
+        dx[k], dy[k], reach[k] = one.x - other.x, one.y - other.y, one.radius + other.radius
 
 
 @formula
@@ -86,48 +81,61 @@ def _pair_forces(
 
 
 @formula
-def _hide_unseen(lists: Lists, i: int, pair: int, scratch: np.ndarray, now: float) -> None:
+def _hide_unseen(lists: Lists, laws: Laws, base: int, pairs: int, scratch: np.ndarray, now: float) -> None:
     """Drop the repulsion from those outside the visual field; all of it for someone yet to set off."""
-    disc, body = lists.discs[i], lists.bodies[i]
-    for slot in range(body.first_neighbour, body.last_neighbour):
-        k = pair + slot - body.first_neighbour
-        distance = disc.radius + lists.discs[lists.neighbours[slot]].radius - scratch[2, k]
+    for k in range(u8(pairs)):
+        i, j = lists.owners[u8(base) + k], lists.neighbours[u8(base) + k]
+        disc, body = lists.discs[i], lists.bodies[i]
+        distance = disc.radius + lists.discs[j].radius - scratch[2, k]
         seen = in_visual_field(scratch[0, k], scratch[1, k], distance, disc.vx, disc.vy, body.sight)
-        scratch[3, k] = scratch[3, k] if seen & (now >= body.start_time) else f4(0)
+        scratch[3, k] *= f4((seen | (not laws.visual_field_only)) & (now >= body.start_time))
 
 
 @formula
-def _sum_pairs(
-    lists: Lists, work: Work, laws: Laws, i: int, pair: int, contact: int, scratch: np.ndarray
-) -> tuple[int, float]:
-    """Set body i's force, pressure and contacts. Returns the next free contact and the sum of df/dx."""
-    body, drag = lists.bodies[i], work.drag[i]
-    fx = fy = total = xx = xy = yy = f4(0)
-    k, end = u8(pair), u8(contact)
-    for slot in range(u8(body.first_neighbour), u8(body.last_neighbour)):
-        force = scratch[3, k]
-        fx, fy, total = fx + force * scratch[0, k], fy + force * scratch[1, k], total + force
-        work.contacts[end].other = slot
+def _sum_pairs(lists: Lists, work: Work, base: int, pairs: int, scratch: np.ndarray) -> int:
+    """Add each repulsion to its body, and note the pairs that touch. Returns the end of those contacts."""
+    end = u8(base)
+    for k in range(u8(pairs)):
+        load, force = work.loads[lists.owners[u8(base) + k]], scratch[3, k]
+        load.fx, load.fy, load.normal = (
+            load.fx + force * scratch[0, k],
+            load.fy + force * scratch[1, k],
+            load.normal + force,
+        )
+        work.contacts[end].other = k
         end += u8(scratch[2, k] > 0)
-        k += u8(1)
-    stiffness = total * laws.people.inverse_range
-    for c in range(u8(contact), end):
+    return int(end)
+
+
+@formula
+def _add_drag(load: np.record, nx: float, ny: float, coefficient: float) -> None:
+    load.xx += coefficient * ny * ny
+    load.xy -= coefficient * nx * ny
+    load.yy += coefficient * nx * nx
+
+
+@formula
+def _add_contacts(lists: Lists, work: Work, laws: Laws, base: int, end: int, scratch: np.ndarray) -> None:
+    """Add the body force of each contact, and set it up for the friction sweeps."""
+    for c in range(u8(base), u8(end)):
         touch = work.contacts[c]
-        k = u8(pair + int(touch.other) - body.first_neighbour)
-        nx, ny, overlap = scratch[0, k], scratch[1, k], scratch[2, k]
-        touch.other = lists.neighbours[touch.other]
+        k = u8(touch.other)
+        i, j = lists.owners[u8(base) + k], lists.neighbours[u8(base) + k]
+        load, nx, ny, overlap = work.loads[i], scratch[0, k], scratch[1, k], scratch[2, k]
         force = body_force(overlap, laws.stiffness)
+        load.body += force
         if nx == 0 and ny == 0:  # two people on one spot part along a line chosen by their order
-            nx, ny = (f4(0.8), f4(0.6)) if i > touch.other else (f4(-0.8), f4(-0.6))
+            nx, ny = (f4(0.8), f4(0.6)) if i > j else (f4(-0.8), f4(-0.6))
             force += scratch[3, k]
-        fx, fy, total, stiffness = fx + force * nx, fy + force * ny, total + force, stiffness + laws.stiffness
-        touch.tx, touch.ty, touch.coefficient = -ny, nx, friction_coefficient(overlap, laws.friction)
-        xx += touch.coefficient * ny * ny
-        xy -= touch.coefficient * nx * ny
-        yy += touch.coefficient * nx * nx
-    body.fx, body.fy, body.pressure = fx, fy, total / (f4(2 * math.pi) * abs(lists.discs[i].radius))
-    drag.xx, drag.xy, drag.yy, drag.first, drag.last = xx, xy, yy, contact, end
-    return int(end), stiffness
+        load.fx, load.fy = load.fx + force * nx, load.fy + force * ny
+        touch.other, touch.tx, touch.ty, touch.coefficient = (
+            j,
+            -ny,
+            nx,
+            friction_coefficient(overlap, laws.friction),
+        )
+        _add_drag(load, nx, ny, touch.coefficient)
+        load.contacts, load.last = load.contacts + 1, c + u8(1)
 
 
 @formula
@@ -176,7 +184,7 @@ def _add_walls(
     lists: Lists, work: Work, laws: Laws, walls: np.ndarray, i: int, found: np.ndarray, now: float
 ) -> float:
     """Add the walls' forces and drag to body i. Returns their sum of df/dx."""
-    disc, body, drag = lists.discs[i], lists.bodies[i], work.drag[i]
+    disc, body, load = lists.discs[i], lists.bodies[i], work.loads[i]
     reach = disc.radius + max(-laws.walls.least_exponent / laws.walls.inverse_range, 0.1)
     stiffness = 0.0
     for k in range(wall_points(lists, walls, i, reach, found)):
@@ -187,14 +195,23 @@ def _add_walls(
         social = f4(0) if unseen or now < body.start_time else social_force(overlap, laws.walls)
         against = 0.0 if laws.walls_hold_back else social * min(nx * body.ex + ny * body.ey, 0.0)
         force = social + body_force(overlap, laws.stiffness)
-        body.fx += force * nx - against * body.ex
-        body.fy += force * ny - against * body.ey
+        load.fx += force * nx - against * body.ex
+        load.fy += force * ny - against * body.ey
         stiffness += social * laws.walls.inverse_range + (laws.stiffness if overlap > 0 else 0.0)
-        coefficient = friction_coefficient(overlap, laws.friction)
-        drag.xx += coefficient * ny * ny
-        drag.xy -= coefficient * nx * ny
-        drag.yy += coefficient * nx * nx
+        _add_drag(load, nx, ny, friction_coefficient(overlap, laws.friction))
     return stiffness
+
+
+@formula
+def _clear_loads(lists: Lists, work: Work, first: int, last: int, now: float) -> bool:
+    """Returns whether any of these bodies has yet to set off."""
+    waiting = False
+    for i in range(u8(first), u8(last)):
+        load = work.loads[i]
+        load.fx = load.fy = load.normal = load.body = load.xx = load.xy = load.yy = 0
+        load.contacts = 0
+        waiting |= now < lists.bodies[i].start_time
+    return waiting
 
 
 @kernel
@@ -206,24 +223,28 @@ def add_forces(
     Returns the square of the highest frequency at which a body can swing, and 1 if any two touch.
     """
     scratch, found = work.scratch[worker, :4], work.scratch[worker, 4:]
-    frequency, touching = 0.0, 0
+    frequency, touching, rate = f4(0), 0, f4(1 / laws.relaxation_time)
     for start in range(first, last, BLOCK):
         end = min(start + BLOCK, last)
-        pairs = _gather_pairs(lists, start, end, scratch[0], scratch[1], scratch[2])
+        base = int(lists.bodies[start].first_neighbour)
+        pairs = lists.bodies[end - 1].last_neighbour - base
+        _gather_pairs(lists, base, pairs, scratch[0], scratch[1], scratch[2])
         _pair_forces(pairs, laws.people, scratch[0], scratch[1], scratch[2], scratch[3])
-        pair, contact = 0, int(lists.bodies[start].first_neighbour)
-        for i in range(start, end):
-            disc, body = lists.discs[i], lists.bodies[i]
-            if laws.visual_field_only or now < body.start_time:
-                _hide_unseen(lists, i, pair, scratch, now)
-            contact, stiffness = _sum_pairs(lists, work, laws, i, pair, contact, scratch)
-            pair += body.last_neighbour - body.first_neighbour
+        if _clear_loads(lists, work, start, end, now) or laws.visual_field_only:
+            _hide_unseen(lists, laws, base, pairs, scratch, now)
+        contacts_end = _sum_pairs(lists, work, base, pairs, scratch)
+        _add_contacts(lists, work, laws, base, contacts_end, scratch)
+        touching |= contacts_end > base
+        for i in range(u8(start), u8(end)):
+            disc, body, load = lists.discs[i], lists.bodies[i], work.loads[i]
+            body.pressure = (load.normal + load.body) / (f4(2 * math.pi) * abs(disc.radius))
+            # df/dx, with one contact more than there is: it may begin within the step.
+            stiffness = load.normal * laws.people.inverse_range + f4(load.contacts + 1) * laws.stiffness
             if body.last_wall > body.first_wall and body.status != GONE:
-                stiffness += _add_walls(lists, work, laws, walls, i, found, now)
+                stiffness += f4(_add_walls(lists, work, laws, walls, i, found, now))
             wish_x, wish_y = desired_velocity(lists, i, now)
-            body.fx += body.mass * wish_x / laws.relaxation_time
-            body.fy += body.mass * wish_y / laws.relaxation_time
+            load.fx += body.mass * rate * f4(wish_x)
+            load.fy += body.mass * rate * f4(wish_y)
             work.trial[0, i, 0], work.trial[0, i, 1] = disc.vx, disc.vy
-            frequency = max(frequency, 2 * (stiffness + laws.stiffness) / body.mass)
-        touching |= contact > lists.bodies[start].first_neighbour
-    return frequency, touching
+            frequency = max(frequency, f4(2) * stiffness / body.mass)
+    return float(frequency), touching

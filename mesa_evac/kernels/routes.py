@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mesa_evac.kernels.jit import formula, kernel
-from mesa_evac.kernels.segment_index import SegmentIndex, is_clear
+from mesa_evac.kernels.segment_index import SegmentIndex, free_radius, is_clear
 from mesa_evac.kernels.segments import length, offset_to_segment, unit
 
 ROUTE = np.dtype(
@@ -30,11 +30,14 @@ ROUTE = np.dtype(
 """A person's way: where they last were, the length left from there, and what they were heading for.
 
 ``stray`` is the distance walked that did not shorten the way. No other way can have become shorter than
-this one by more than that, so it says when to plan again. ``drift`` says when to look again.
+this one by more than that, so it says when to plan again. ``drift``, the sideways move, says when to look
+again whether the anchor is still in sight.
 """
 
 _MOST_STRAY = 0.1
 _MOST_DRIFT = 0.15
+_IDLE_STRAY = 0.004
+"""Added for each step of standing still, so that someone who is stuck plans again too."""
 _ARRIVED = 0.08
 
 
@@ -156,27 +159,34 @@ def _update(
     """Keep the anchor, pass on to the next, or plan afresh, looking no more often than is needed."""
     anchor = int(route.anchor)
     least, most, plan = 0.0, math.inf, anchor < 0
+    way = dx = dy = 0.0
     if anchor >= 0:
         dx, dy = offset_to_segment(x, y, graph.anchors, anchor)
         distance, moved_x, moved_y = length(dx, dy), x - route.x, y - route.y
         moved, way = length(moved_x, moved_y), distance + cost[anchor]
-        route.stray += moved - (route.length - way)
-        route.drift += abs(moved_x * dy - moved_y * dx) / max(distance, 1e-9) + 0.005
-        route.drift += 0.1 * moved if onward[anchor] >= 0 else 0.0
-        look = route.drift > _MOST_DRIFT or route.stray > _MOST_STRAY
+        route.stray += moved - (route.length - way) + (_IDLE_STRAY if moved < _IDLE_STRAY else 0.0)
+        route.drift += (moved_x * dy - moved_y * dx) / max(distance, 1e-9)
+        route.drift += math.copysign(0.1 * moved, route.drift) if onward[anchor] >= 0 else 0.0
+        look, plan = abs(route.drift) > _MOST_DRIFT, route.stray > _MOST_STRAY
+        if look or plan:  # far from all walls, there is time to notice that one has come in between
+            free = free_radius(walls, x, y)
+            look = free < 1.0 or abs(route.drift) > _MOST_DRIFT * free
         if onward[anchor] >= 0 and (
             distance < _ARRIVED or ((look or distance < 1.0) and _sees(graph, walls, x, y, onward[anchor]))
         ):
-            route.anchor, route.drift = onward[anchor], 0.0
-        elif look:
-            route.drift = 0.0
-            least = max(way - route.stray - graph.clearance, 0.0)
-            most = way if _sees(graph, walls, x, y, anchor) else math.inf
-            plan = most == math.inf or route.stray > _MOST_STRAY
+            route.anchor, route.drift, plan = onward[anchor], 0.0, False
+        else:
+            lost = look and not _sees(graph, walls, x, y, anchor)
+            route.drift = 0.0 if look else route.drift
+            least, most = max(way - route.stray - graph.clearance, 0.0), math.inf if lost else way
+            plan |= lost
     if plan:
-        better, _ = best_anchor(graph, walls, cost, x, y, least, most - 1e-6)
+        better, found = best_anchor(graph, walls, cost, x, y, least, most - 1e-6)
+        # Pressed against a wall, one sees no way with full clearance. That is no reason for a long detour.
+        if anchor >= 0 and found > way + 1.0 and is_clear(walls, x, y, dx, dy, 0.8 * graph.clearance):
+            better = -1
         route.anchor = better if better >= 0 else anchor
-        route.stray = route.drift = 0.0
+        route.stray, route.drift = 0.0, 0.0 if better >= 0 else route.drift
     route.x, route.y = x, y
 
 
@@ -197,8 +207,8 @@ def follow_routes(
     heading: np.ndarray,
 ) -> tuple[int]:
     """Update each row's route to its goal. Set its ``target``, and its unit ``heading`` towards that."""
-    for i in range(first, last):
-        row, goal = rows[i], goals[i]
+    for i in range(np.uint64(first), np.uint64(last)):
+        row, goal = np.uint64(rows[i]), goals[i]
         route, x, y = routes[row], position[row, 0], position[row, 1]
         if route.goal != goal or length(x - route.x, y - route.y) > 2.0:
             route.goal, route.anchor = goal, -1

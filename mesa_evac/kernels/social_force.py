@@ -12,6 +12,7 @@ import math
 
 import numpy as np
 from numpy import float32 as f4
+from numpy import uint64 as u8
 
 from mesa_evac.kernels.bodies import GONE, Lists
 from mesa_evac.kernels.forces import Laws, Work, add_forces
@@ -29,9 +30,9 @@ def _solve(
     lists: Lists, work: Work, i: int, pull_x: float, pull_y: float, damping: float, step: float
 ) -> tuple[float, float]:
     """Body i's new velocity, given the pull of its contacts' velocities. ``damping`` is 1 + dt / tau."""
-    disc, body, drag = lists.discs[i], lists.bodies[i], work.drag[i]
-    px, py = body.mass * disc.vx + step * (body.fx + pull_x), body.mass * disc.vy + step * (body.fy + pull_y)
-    xx, xy, yy = body.mass * damping + step * drag.xx, step * drag.xy, body.mass * damping + step * drag.yy
+    disc, body, load = lists.discs[i], lists.bodies[i], work.loads[i]
+    px, py = body.mass * disc.vx + step * (load.fx + pull_x), body.mass * disc.vy + step * (load.fy + pull_y)
+    xx, xy, yy = body.mass * damping + step * load.xx, step * load.xy, body.mass * damping + step * load.yy
     inverse = 1 / (xx * yy - xy * xy)
     return (yy * px - xy * py) * inverse, (xx * py - xy * px) * inverse
 
@@ -42,13 +43,14 @@ def _sweep(
 ) -> tuple[int]:
     """One sweep over the bodies in contact, from layer ``old`` of the trial velocities to the other."""
     trial, new = work.trial, 1 - old
-    for i in range(first, last):
-        if work.drag[i].last == work.drag[i].first:
+    for i in range(u8(first), u8(last)):
+        load = work.loads[i]
+        if not load.contacts:
             continue
         pull_x = pull_y = f4(0)
-        for c in range(work.drag[i].first, work.drag[i].last):
+        for c in range(u8(load.last - load.contacts), u8(load.last)):
             touch = work.contacts[c]
-            layer = np.uint64(new if (touch.other < i) & (touch.other >= i - i % BLOCK) else old)
+            layer = u8(new if (touch.other < i) & (touch.other >= i - i % u8(BLOCK)) else old)
             pull = touch.coefficient * (
                 touch.tx * trial[layer, touch.other, 0] + touch.ty * trial[layer, touch.other, 1]
             )
@@ -72,16 +74,16 @@ def _move(
 ) -> tuple[float, float]:
     """Move everyone. Returns the squares of the highest speed and of the longest shift."""
     fastest = farthest = 0.0
-    damping = 1 + step / laws.relaxation_time
-    for i in range(first, last):
+    damping, rate = 1 + step / laws.relaxation_time, 1 / step
+    for i in range(u8(first), u8(last)):
         disc, body = lists.discs[i], lists.bodies[i]
         if body.status == GONE:
             continue
-        if work.drag[i].last > work.drag[i].first:
+        if work.loads[i].contacts:
             vx, vy = float(work.trial[_SWEEPS % 2, i, 0]), float(work.trial[_SWEEPS % 2, i, 1])
         else:
             vx, vy = _solve(lists, work, i, 0.0, 0.0, damping, step)
-        limit = min(laws.max_speed, min(disc.radius, 0.1) / step)
+        limit = min(laws.max_speed, min(disc.radius, 0.1) * rate)
         if vx * vx + vy * vy > limit * limit:
             scale = limit / math.sqrt(vx * vx + vy * vy)
             vx, vy = vx * scale, vy * scale

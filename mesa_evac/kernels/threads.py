@@ -23,8 +23,8 @@ _PEOPLE_A_THREAD = 8_000
 
 def thread_count(asked: int | None, people: int) -> int:
     """The number asked for; else one for every 8,000 people, up to NUMBA_NUM_THREADS or the cores."""
-    if asked is not None:
-        return asked
+    if asked is not None or people < 2 * _PEOPLE_A_THREAD:
+        return asked or 1
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return max(1, min(int(os.environ.get("NUMBA_NUM_THREADS") or cores), people // _PEOPLE_A_THREAD))
 

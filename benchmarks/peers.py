@@ -1,0 +1,133 @@
+"""The social force model beside JuPedSim and LAMMPS. Needs the `benchmark` extra."""
+
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+from common import UNIVERSITY, cost, in_own_process, open_room, row, show
+
+import mesa_evac as evac
+
+
+def jupedsim_copy(model, physics, agent_parameters):
+    """The same plan, exits, people and speeds in JuPedSim, each person bound for the exit that ours chose."""
+    import jupedsim
+
+    simulation = jupedsim.Simulation(model=physics, geometry=model.plan.walkable, dt=0.01)
+    goals = {}
+    for name, line in model.plan.exits.items():
+        stage = simulation.add_exit_stage(
+            line.buffer(0.4, cap_style="flat").intersection(model.plan.walkable).convex_hull
+        )
+        goals[name] = {
+            "stage_id": stage,
+            "journey_id": simulation.add_journey(jupedsim.JourneyDescription([stage])),
+        }
+    for agent in model.agents:
+        traits = {"position": agent.pos, "desired_speed": agent.desired_speed, "radius": agent.radius - 1e-3}
+        simulation.add_agent(agent_parameters(**goals[agent.known_exit], **traits))
+    return simulation
+
+
+def open_room_row():
+    import jupedsim
+
+    open_room(100).run()
+    peer = jupedsim_copy(
+        open_room(10_000), jupedsim.SocialForceModel(), jupedsim.SocialForceModelAgentParameters
+    )
+    peer.iterate(10)
+    start = time.process_time()
+    peer.iterate(300)
+    theirs = (time.process_time() - start) / 3
+    ours = np.median([cost(open_room(10_000), 3) for _ in range(5)])
+    return row(
+        "10,000 people in an open room, social force, a simulated second",
+        f"{ours * 1e3:.0f} ms; step 10 ms or less, 1 thread",
+        f"JuPedSim {jupedsim.__version__} social force: {theirs:.2f} s; step 10 ms, 1 thread",
+        theirs / ours,
+        at_least=60,
+    )
+
+
+def university_row():
+    import jupedsim
+
+    evac.load(UNIVERSITY).run()
+    costs, lengths = [], []
+    for seed in range(5):
+        start = time.process_time()
+        lengths.append(evac.load(UNIVERSITY, run_seed=seed).run().summary["time"])
+        costs.append(time.process_time() - start)
+    model = evac.load(UNIVERSITY, run_seed=0)
+    start = time.process_time()
+    peer = jupedsim_copy(
+        model, jupedsim.CollisionFreeSpeedModel(), jupedsim.CollisionFreeSpeedModelAgentParameters
+    )
+    while peer.agent_count() and peer.elapsed_time() < 2 * max(lengths):  # it can jam for good in an aisle
+        peer.iterate(10)
+    theirs = time.process_time() - start
+    return row(
+        "The university floor, 600 people, default movement, whole run with set-up",
+        f"{np.mean(costs):.2f} s for {np.mean(lengths):.0f} simulated s; step 10 ms or less, 1 thread",
+        f"JuPedSim collision-free speed: {theirs:.1f} s for {peer.elapsed_time():.0f} simulated s, "
+        f"{peer.agent_count()} left inside; step 10 ms, 1 thread",
+        theirs / np.mean(costs),
+        at_least=30,
+    )
+
+
+def lammps_cost():
+    """225 discs pressed on a wall by the paper's social and desire forces. LAMMPS is spared the friction."""
+    from lammps import lammps
+
+    peer = lammps(cmdargs=["-log", "none", "-screen", "none"])
+    peer.commands_string(f"""
+        units si
+        dimension 2
+        boundary f f p
+        lattice sq {20 / 15} origin 0.5 0.5 0
+        region room block 0 20 0 20 -0.5 0.5 units box
+        create_box 1 room
+        create_atoms 1 box
+        mass 1 70
+        velocity all create 5e24 1
+        pair_style born 1.21
+        pair_coeff * * 2000 0.08 0.6 0 0
+        neighbor 0.3 bin
+        fix move all nve
+        fix want all addforce 560 0 0
+        fix brake all viscous 140
+        fix walls all wall/harmonic xlo EDGE 2e5 1 0.3 xhi EDGE 2e5 1 0.3 ylo EDGE 2e5 1 0.3 yhi EDGE 2e5 1 0.3
+        fix flat all enforce2d
+        timestep 1e-3
+        run 10000
+        timestep 1e-4
+    """)
+    start = time.process_time()
+    peer.command("run 20000")
+    return (time.process_time() - start) / 2, peer.version()
+
+
+def two_door_row():
+    theirs, version = in_own_process(__file__, "lammps_cost", LD_LIBRARY_PATH=str(Path(sys.prefix) / "lib"))
+    evac.TwoDoorRoom(time_limit=5).run()
+    start = time.process_time()
+    simulated = sum(evac.TwoDoorRoom(run_seed=seed).run().summary["time"] for seed in range(8))
+    ours = (time.process_time() - start) / simulated
+    return row(
+        "The two-door room, a simulated second",
+        f"{ours * 1e3:.1f} ms; step 10 ms or less, 1 thread",
+        f"LAMMPS {version}, no friction: {theirs * 1e3:.0f} ms; step 0.1 ms, 1 thread",
+        theirs / ours,
+        at_least=150,
+    )
+
+
+def measure():
+    return [open_room_row(), *([university_row()] if UNIVERSITY.exists() else []), two_door_row()]
+
+
+if __name__ == "__main__":
+    show(measure())

@@ -1,0 +1,55 @@
+"""What behaviour costs: the built-in rules beside the physics, and agents in plain Python."""
+
+import time
+
+from common import cost, open_plan, open_room, row, show
+
+import mesa_evac as evac
+
+
+class Timed(evac.SocialForceModel):
+    physics = 0.0
+
+    def _move(self, until):
+        start = time.process_time()
+        changed = super()._move(until)
+        self.physics += time.process_time() - start
+        return changed
+
+
+class Cautious(evac.Pedestrian):
+    def step(self):
+        self.desired_speed = 0.6 if len(self.neighbors) > 25 else 1.5
+
+
+def rules_row():
+    evac.LimitedViewHall().run()
+    model = Timed(open_plan(10_000), people=10_000, informed_share=0.1, threads=1, run_seed=0)
+    model.step()
+    model.physics, start = 0.0, time.process_time()
+    for _ in range(100):
+        model.step()
+    physics = model.physics / 10
+    rules = (time.process_time() - start) / 10 - physics
+    return row(
+        "10,000 people, a tenth informed, a simulated second",
+        f"perception, rules and recording: {rules * 1e3:.0f} ms",
+        f"the default physics: {physics * 1e3:.0f} ms",
+        rules / physics,
+        at_most=1,
+    )
+
+
+def python_row():
+    open_room(100, informed_class=Cautious).run()
+    seconds = cost(open_room(1000, informed_class=Cautious), 10)
+    work = "1,000 agents whose `step()` reads `neighbors`, a simulated second"
+    return row(work, f"{seconds * 1e3:.0f} ms", "real time", 1 / seconds, at_least=5)
+
+
+def measure():
+    return [rules_row(), python_row()]
+
+
+if __name__ == "__main__":
+    show(measure())

@@ -1,0 +1,130 @@
+"""How the cost grows with people, threads, walls and duration. Reads memory as Linux reports it."""
+
+import resource
+import time
+
+import numpy as np
+import shapely
+from common import cost, in_own_process, open_room, row, show
+
+import mesa_evac as evac
+
+
+def megabytes():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def one_size(people, threads):
+    open_room(100).run()
+    base, start = megabytes(), time.perf_counter()
+    model = open_room(people, threads=threads)
+    set_up = time.perf_counter() - start
+    seconds = cost(model, 2, time.perf_counter)
+    return {
+        "set_up": set_up,
+        "cost": seconds,
+        "peak": megabytes(),
+        "own": megabytes() - base,
+        "end": model.snapshot().x.sum(),
+    }
+
+
+def size_rows():
+    small, middle, large = (
+        in_own_process(__file__, "one_size", people, 1) for people in (10_000, 100_000, 1_000_000)
+    )
+    both = in_own_process(__file__, "one_size", 100_000, 2)
+    if both["end"] != middle["end"]:
+        raise AssertionError("two threads gave another result than one")
+    each = [run["cost"] / people * 1e6 for run, people in ((small, 1e4), (middle, 1e5), (large, 1e6))]
+    stadium = "100,000 people, two threads"
+    return [
+        row(
+            f"{stadium}, a simulated second",
+            f"{both['cost']:.2f} s",
+            "real time",
+            1 / both["cost"],
+            at_least=1,
+        ),
+        row(f"{stadium}, peak memory", f"{both['peak']:.0f} MB", "1 GB", both["peak"] / 1000, at_most=1),
+        row(
+            f"{stadium}, same result",
+            f"{both['cost']:.2f} s",
+            f"one thread: {middle['cost']:.2f} s",
+            middle["cost"] / both["cost"],
+            at_least=1.6,
+        ),
+        row("Set-up of 100,000 people", f"{middle['set_up']:.1f} s", "5 s", middle["set_up"] / 5, at_most=1),
+        row(
+            "Cost a person and simulated second, one thread",
+            f"{each[1]:.1f} µs at 100,000; {each[2]:.1f} µs at 1,000,000",
+            f"{each[0]:.1f} µs at 10,000",
+            max(each) / each[0],
+            at_most=2,
+        ),
+        row(
+            "Memory a person",
+            f"{large['own'] / 1e3:.2f} kB at 1,000,000",
+            f"{middle['own'] / 100:.2f} kB at 100,000",
+            large["own"] / middle["own"] / 10,
+            at_most=1.5,
+        ),
+    ]
+
+
+def walls_row():
+    def with_pillars(sides):
+        angles = np.arange(sides) * 2 * np.pi / sides
+        pillar = 0.5 * np.column_stack([np.cos(angles), np.sin(angles)])
+        pillars = [
+            shapely.Polygon(pillar + np.array([x, y])) for x in range(5, 100, 10) for y in range(5, 100, 10)
+        ]
+        return min(cost(open_room(10_000, pillars), 3) for _ in range(3))
+
+    few, many = with_pillars(4), with_pillars(40)
+    return row(
+        "10,000 people among 100 pillars, a simulated second",
+        f"4,000 wall segments: {many * 1e3:.0f} ms",
+        f"400: {few * 1e3:.0f} ms",
+        many / few,
+        at_most=1.5,
+    )
+
+
+def recorded(duration):
+    plan = evac.FloorPlan(shapely.box(0, 0, 40, 40), {"out": "LINESTRING (40 0, 40 40)"})
+    model = evac.SocialForceModel(plan, people=1000, reentry=True, time_limit=duration, run_seed=0)
+    model.record(fps=10)
+    cost(model, 100)  # until the flow is steady
+    return cost(model, duration), megabytes()
+
+
+def duration_rows():
+    (short, small), (long, large) = (
+        in_own_process(__file__, "recorded", 100 + seconds) for seconds in (100, 1000)
+    )
+    work = "1,000 people who re-enter, recorded at 10 fps"
+    return [
+        row(
+            f"{work}, a simulated second",
+            f"over 1,000 s: {long * 1e3:.1f} ms",
+            f"over 100 s: {short * 1e3:.1f} ms",
+            long / short,
+            at_most=1.5,
+        ),
+        row(
+            f"{work}, peak memory",
+            f"after 1,000 s: {large:.0f} MB",
+            f"after 100 s: {small:.0f} MB",
+            large / small,
+            at_most=1.1,
+        ),
+    ]
+
+
+def measure():
+    return [*size_rows(), walls_row(), *duration_rows()]
+
+
+if __name__ == "__main__":
+    show(measure())
