@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mesa_evac.kernels.bodies import record
 from mesa_evac.kernels.capsules import Material
 from mesa_evac.kernels.jit import formula, kernel
 
@@ -11,20 +12,12 @@ MOST_PARTNERS, MOST_WALLS = 12, 6
 """The most people whose contact history a body keeps, and the most walls that push it at once."""
 LANES = 32
 
-
-def _record(*groups: tuple[str, str]) -> np.dtype:
-    layout = [(name, kind) for kind, names in groups for name in names.split()]
-    return np.dtype((np.record, np.dtype(layout, align=True)))
-
-
-ROD = _record(
-    ("f8", "ux uy spin deviation"),
-    ("f4", "torque noise wish_x wish_y arm radius inverse_mass inverse_inertia"),
-    ("f8", "length phase headway urge"),
-    ("i4", "partners walls"),
-    (f"{MOST_PARTNERS}i4", "partner"),
-    (f"{MOST_PARTNERS}f4", "stretch"),
-    (f"{MOST_WALLS}f4", "wall_nx wall_ny wall_stretch"),
+ROD = record(
+    f8="ux uy spin deviation length phase headway urge",
+    f4="torque noise wish_x wish_y arm radius inverse_mass inverse_inertia",
+    i4="partners walls",
+    **{f"{MOST_PARTNERS}i4": "partner", f"{MOST_PARTNERS}f4": "stretch"},
+    **{f"{MOST_WALLS}f4": "wall_nx wall_ny wall_stretch"},
 )
 """One a row of the crowd, so it outlasts the neighbour lists.
 
@@ -34,12 +27,9 @@ share of the desired velocity, and ``urge`` the share of the noise that acts. Ta
 the ``partner``'s row, and for walls by their normal, so that a spring follows a wall over its joints.
 """
 
-PAIRS = _record(
-    (f"{LANES}u4", "i j row other_row"),
-    (f"{LANES}f4", "arm other_arm radius other_radius damping shear_damping stretch"),
-    (f"{LANES}f4", "dx dy vx vy ux uy wx wy spin other_spin"),
-    (f"{LANES}f4", "fx fy normal torque other_torque"),
-)
+_LASTING = "arm other_arm radius other_radius damping shear_damping stretch"
+_MOTION, _FORCE = "dx dy vx vy ux uy wx wy spin other_spin", "fx fy normal torque other_torque"
+PAIRS = record(**{f"{LANES}u4": "i j row other_row", f"{LANES}f4": f"{_LASTING} {_MOTION} {_FORCE}"})
 """A tile of pairs: who they are, what lasts while they are listed, their motion, and the force on ``i``."""
 
 

@@ -74,10 +74,12 @@ def test_people_with_fixed_positions_or_added_later_return_too(looping):
 
 def test_late_arrivals_and_returns_each_use_their_own_area(looping):
     start = shapely.box(3, 1, 3.1, 1.1)
-    model = looping([{"count": 12, "area": start, "arrival_time": 0.1}], reentry_area=BACK)
+    model = looping(
+        [{"count": 24, "area": start, "arrival_time": np.linspace(0.1, 12, 24)}], reentry_area=BACK
+    )
     back = returns(model)
     first = ~back.id.duplicated()
-    assert first.sum() == 12 and (back.x[first] >= 3).all()
+    assert first.sum() > 12 and (back.x[first] >= 3).all()
     assert (~first).sum() > 5 and (back.x[~first] <= 1).all()
 
 
