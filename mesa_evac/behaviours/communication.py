@@ -23,16 +23,21 @@ class Communication(Behaviour):
         return people.parameters.communication_weight
 
     def apply(self, people: People) -> np.ndarray | None:
-        parameters, everyone = people.parameters, people.everyone
+        parameters, everyone, asking = people.parameters, people.everyone, ~people.knows_exit
         if not parameters.communication:
             return None
-        answering = everyone.knows_exit if parameters.answer_after_seeing else everyone.informed
-        source = people.nearest(among=answering, where=~people.knows_exit)
-        told = np.flatnonzero(source >= 0)
         exits, spots = people.state("heard_exit", -1), people.state("heard_spot", (0.0, 0.0))
         exits[:] = -1
-        exits[told] = everyone.exit[source[told]]
+        answering = everyone.knows_exit if parameters.answer_after_seeing else everyone.informed
+        if not (asking.any() and answering.any()):
+            return None
+        source = people.nearest(among=answering, where=asking)
+        told = (source >= 0).nonzero()[0]
+        if not len(told):
+            return None
+        asked = np.bincount(source[told], minlength=len(everyone)) > 0
+        exits[told] = everyone.known_exit(where=asked)[source[told]]
         noise = people.rng.normal(0, np.sqrt(parameters.communication_noise), (len(told), 2))
-        spots[told] = people.exit_positions[exits[told]] + noise
+        spots[:] = people.spread(told, people.exit_positions.take(exits[told], 0) + noise)
         people.hear_of(exits, source)
         return people.way_to_spot(exits, spots)

@@ -14,5 +14,6 @@ class ExitSighting(Behaviour):
     """Someone who knows no exit and sees one that they can reach knows it from then on."""
 
     def apply(self, people: People) -> None:
-        if people.parameters.exit_sighting:
-            people.learn(people.exit_in_sight(where=~people.knows_exit))
+        searching = ~people.knows_exit
+        if people.parameters.exit_sighting and searching.any():
+            people.learn(people.exit_in_sight(where=searching))

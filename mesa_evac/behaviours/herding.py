@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 class Herding(Behaviour):
-    """p_h: the direction of the mean velocity of those in sight, for whoever hears no answer (Eq. 10 of Xue et al.)."""
+    """p_h: the mean direction of those in sight, for whoever hears no answer (Eq. 10 of Xue et al.)."""
 
     def default_weight(self, people: People) -> float:
         return people.parameters.herding_weight
@@ -22,4 +22,6 @@ class Herding(Behaviour):
         if not people.parameters.herding:
             return None
         unanswered = ~people.knows_exit & (people.state("heard_exit", -1) < 0)
+        if not unanswered.any():
+            return None
         return normalised(people.mean_seen(people.everyone.velocity, where=unanswered))

@@ -28,10 +28,12 @@ class Memory(Behaviour):
             return None
         exits, spots = people.state("remembered_exit", -1), people.state("remembered_spot", (0.0, 0.0))
         heard = people.state("heard_exit", -1)
+        if max(exits.max(), heard.max()) < 0:
+            return None
         persuaded = people.rng.random(len(people)) < parameters.memory_update
-        updated = np.flatnonzero((heard >= 0) & ((exits < 0) | persuaded))
-        exits[updated], spots[updated] = heard[updated], people.state("heard_spot", (0.0, 0.0))[updated]
-        exits[people.knows_exit] = -1
+        updated = (heard >= 0) & ((exits < 0) | persuaded)
+        exits[:] = np.where(people.knows_exit, -1, np.where(updated, heard, exits))
+        spots[:] = np.where(updated[:, None], people.state("heard_spot", (0.0, 0.0)), spots)
         way = people.way_to_spot(exits, spots)
         if parameters.forget_distance:
             exits[way[:, 0] ** 2 + way[:, 1] ** 2 < parameters.forget_distance**2] = -1

@@ -43,7 +43,7 @@ class QuickestExit(Behaviour):
         chosen = people.state("chosen_exit", -1)
         undecided = (chosen < 0) & people.knows_exit
         if undecided.any():
-            chosen[undecided] = people.exit[undecided]
+            chosen[undecided] = people.known_exit()[undecided]
         heading = people.heading_to_exit(chosen)
         earlier = people.time - people.parameters.step_length
         if math.floor(people.time + 1e-6) > math.floor(earlier + 1e-6):

@@ -196,7 +196,7 @@ class Pedestrian(mesa.Agent):
         """The nearest of those, or the one that the person has chosen as the quickest; else None."""
         if self.model._crowd.known[self._row] < 0:
             return None
-        (exit,) = self.model._exits_aimed_at(np.array([self._row]))
+        (exit,) = self.model._navigator.nearest_known(np.array([self._row]))
         return self.model.plan.exit_names[exit] if exit >= 0 else None
 
     @property

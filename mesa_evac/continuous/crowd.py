@@ -10,7 +10,7 @@ import numpy as np
 from mesa_evac.kernels.bodies import GONE, INSIDE, LEAVING, State
 from mesa_evac.kernels.routes import ROUTE
 
-_NO_ROUTE = np.array((0, 0, np.inf, 0, 0, -1, -1), ROUTE)
+_NO_ROUTE = np.array((0, 0, np.inf, 0, 0, -1, -1, -1, 0), ROUTE)
 _DEFAULTS: dict[str, Any] = {
     **dict.fromkeys(("position", "velocity", "direction"), (0.0, 0.0)),
     "target": (0.0, 0.0, 0.0, 0.0),

@@ -244,12 +244,6 @@ class ContinuousModel(EvacuationModel):
         if not self._deciding:
             self._perceived = None
 
-    def _exits_aimed_at(self, rows: np.ndarray) -> np.ndarray:
-        """For rows that know an exit: the one that they have chosen, or else the nearest."""
-        chosen = self._crowd.column("state_chosen_exit", -1)[rows]
-        self._navigator.ways(rows, np.where(chosen >= 0, chosen, self._crowd.known[rows]))
-        return self._navigator.destinations(rows)[0]
-
     @cached_property
     def _widest(self) -> float:
         """The largest radius in the crowd when someone first looks for a wall."""

@@ -59,11 +59,21 @@ class Navigator:
     def ways(self, rows: np.ndarray, sets: np.ndarray) -> np.ndarray:
         """For each row, the unit heading to the nearest exit of its set; zero where there is no way."""
         crowd, headings = self._crowd, np.empty((len(rows), 2))
+        if not len(rows):
+            return headings
         for number, part in self._by_router(rows):
             router, own = self._routers[number], rows[part]
             goals = self._goals_of(number, sets[part])
             found = headings[part]
-            arrays = router.cost, router.onward, crowd.position, crowd.route, crowd.target, found
+            arrays = (
+                router.cost,
+                router.onward,
+                router.destination,
+                crowd.position,
+                crowd.route,
+                crowd.target,
+                found,
+            )
             _follow_routes(
                 thread_count(self._threads, len(own)),
                 len(own),
@@ -91,16 +101,10 @@ class Navigator:
             lengths[knowing[part]] = self._routers[number].distance(points, [exit])
         return lengths
 
-    def destinations(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The exit at which each row's last route ends, -1 for none, and whether it is a straight walk."""
-        exits, straight = np.full(len(rows), -1), np.zeros(len(rows), bool)
-        for number, part in self._by_router(rows):
-            router = self._routers[number]
-            goal, anchor = self._crowd.route["goal"][rows[part]], self._crowd.route["anchor"][rows[part]]
-            if router.destination.size:
-                exits[part] = np.where(np.minimum(goal, anchor) >= 0, router.destination[goal, anchor], -1)
-                straight[part] = anchor >= len(router.graph.corners)
-        return exits, straight
+    def nearest_known(self, rows: np.ndarray) -> np.ndarray:
+        """The nearest known exit of rows that know one; -1 where there is no way."""
+        self.ways(rows, self._crowd.known[rows])
+        return self._crowd.route["exit"][rows]
 
     def _router_number(self, radius: float) -> int:
         clearance = clearance_for(radius) if self._clearance is None else self._clearance
@@ -122,7 +126,7 @@ class Navigator:
     def _goals_of(self, number: int, sets: np.ndarray) -> np.ndarray:
         table = self._goals[number]
         goals = table[sets]
-        if len(goals) and goals[goals.argmin()] < 0:
+        if goals[goals.argmin()] < 0:
             for missing in np.unique(sets[goals < 0]).tolist():
                 table[missing] = self._routers[number].goal(self.exit_sets[missing])
             goals = table[sets]

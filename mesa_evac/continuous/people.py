@@ -11,6 +11,7 @@ from mesa_evac.continuous.knowledge import INFORMED, SAW_EXIT
 from mesa_evac.continuous.traits import CHANGEABLE, RuleError, set_trait
 from mesa_evac.geometry.outlines import WallOutlines
 from mesa_evac.geometry.routing import clearance_for
+from mesa_evac.kernels.routes import stretch_to_spots
 
 if TYPE_CHECKING:
     from mesa_evac.continuous.crowd import Crowd
@@ -158,11 +159,11 @@ class People:
         """Whether each person knew it from the start."""
         return self._crowd.knowledge[self._rows] == INFORMED
 
-    @property
-    def exit(self) -> np.ndarray:
-        """The known exit that each person heads for."""
-        who = self._who(self.knows_exit)
-        return self.spread(who, self.model._exits_aimed_at(self._rows[who]), -1)
+    def known_exit(self, where: np.ndarray | None = None) -> np.ndarray:
+        """The nearest exit that each person knows."""
+        who = self._who(where)
+        who = who[self._known[who] >= 0]
+        return self.spread(who, self.model._navigator.nearest_known(self._rows[who]).astype(int), -1)
 
     @property
     def exit_positions(self) -> np.ndarray:
@@ -172,7 +173,7 @@ class People:
     @property
     def last_route(self) -> tuple[np.ndarray, np.ndarray]:
         """The exit to which each person was last routed, and the metres that were left."""
-        return self.model._navigator.destinations(self._rows)[0], self._crowd.route["length"][self._rows]
+        return self._crowd.route["exit"][self._rows].astype(int), self._crowd.route["length"][self._rows]
 
     def distance_to_exit(self, exit: int, where: np.ndarray | None = None) -> np.ndarray:
         """The walking distance to one exit; infinity for those who do not know it or have no way to it."""
@@ -194,14 +195,11 @@ class People:
 
     def way_to_spot(self, exits: np.ndarray, spots: np.ndarray) -> np.ndarray:
         """From each person to a spot near an exit, in metres; along the route while walls are in between."""
-        exits, navigator = self._exits(exits), self.model._navigator
-        who = (exits >= 0).nonzero()[0]
-        rows = self._rows[who]
-        way = navigator.ways(rows, exits[who])
-        way *= np.minimum(self._crowd.route["length"][rows], 1e9)[:, None]
-        straight = navigator.destinations(rows)[1]
-        direct = spots.take(who, 0) - self.position.take(who, 0)
-        return self.spread(who, np.where(straight[:, None], direct, way), 0.0)
+        exits, spots = self._exits(exits), self._checked("spots", spots, len(self), 2).astype(float)
+        who, way, crowd = (exits >= 0).nonzero()[0], np.zeros((len(self), 2)), self._crowd
+        heading = self.model._navigator.ways(self._rows[who], exits[who])
+        stretch_to_spots(who, self._rows, crowd.route, crowd.position, heading, spots, way)
+        return way
 
     def learn(self, exits: np.ndarray) -> None:
         """Let each person know their exit, by sight, if they have a way to it."""
@@ -260,7 +258,7 @@ class People:
         for name in CHANGEABLE:
             if name in vars(self):
                 values = np.asarray(vars(self).pop(name))
-                if not np.array_equal(values, getattr(self._crowd, name)[self._rows]):
+                if values.tobytes() != getattr(self._crowd, name)[self._rows].tobytes():
                     set_trait(self.model, name, self._rows, values)
 
     def _store_states(self) -> None:
@@ -291,7 +289,7 @@ class People:
 
     def _exits(self, exits: np.ndarray) -> np.ndarray:
         exits = self._checked("exits", exits, len(self))
-        if exits.dtype.kind != "i" or exits.max(initial=-1) >= len(self.model.plan.exits):
+        if exits.dtype.kind != "i" or exits[exits.argmax()] >= len(self.model.plan.exits):
             raise RuleError("exits must be places in plan.exit_names, or -1")
         return exits
 
@@ -304,9 +302,9 @@ class People:
 
 
 def _set_rows(array: np.ndarray, rows: np.ndarray, values: np.ndarray) -> None:
-    """``array[rows] = values``, which NumPy does several times faster a column at a time."""
-    if array.ndim == 2:
-        for column in range(array.shape[1]):
-            array[:, column][rows] = values[:, column]
+    """``array[rows] = values``, which NumPy does several times faster if a row is one item."""
+    if array.ndim == 2 and not array.dtype.hasobject:
+        row = f"V{array.shape[1] * array.itemsize}"
+        array.view(row)[:, 0][rows] = np.ascontiguousarray(values, array.dtype).view(row)[:, 0]
     else:
         array[rows] = values

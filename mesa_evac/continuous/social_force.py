@@ -29,7 +29,7 @@ HELBING = {
     "wall_compression": 0.75,
     "walls_hold_back": True,
     "steering": False,
-    "time_step": 0.01,
+    "time_step": 0.02,
 }
 """The physics of escape panic (Helbing, Farkas and Vicsek, 2000), which the presets start from."""
 
@@ -60,7 +60,7 @@ class SocialForceParameters(ContinuousParameters):
         0.08, "Distance over which it falls by e.", unit="m", symbol="B", low=0.01, high=1
     )
     wall_strength: float = parameter(
-        240.0, "Repulsion from a wall that one just touches.", unit="N", symbol="Aw", low=0, high=1e5
+        280.0, "Repulsion from a wall that one just touches.", unit="N", symbol="Aw", low=0, high=1e5
     )
     wall_range: float = parameter(
         0.085, "Distance over which it falls by e.", unit="m", symbol="Bw", low=0.01, high=1

@@ -24,10 +24,14 @@ ROUTE = np.dtype(
             ("drift", "f4"),
             ("anchor", "i4"),
             ("goal", "i4"),
+            ("exit", "i4"),
+            ("straight", "i4"),
         ],
     )
 )
 """A person's way: where they last were, the length left from there, and what they were heading for.
+
+``exit`` is where the way ends, -1 for nowhere, and it is ``straight`` if no waypoint comes before that.
 
 ``stray`` is the distance walked that did not shorten the way. No other way can have become shorter than
 this one by more than that, so it says when to plan again. ``drift``, the sideways move, says when to look
@@ -201,6 +205,7 @@ def follow_routes(
     walls: SegmentIndex,
     cost: np.ndarray,
     onward: np.ndarray,
+    destination: np.ndarray,
     position: np.ndarray,
     routes: np.ndarray,
     target: np.ndarray,
@@ -214,6 +219,8 @@ def follow_routes(
             route.goal, route.anchor = goal, -1
         _update(route, graph, walls, cost[goal], onward[goal], x, y)
         anchor = route.anchor
+        route.exit = destination[goal, anchor] if anchor >= 0 else -1
+        route.straight = anchor >= len(graph.corners)
         if anchor < 0:
             route.length, heading[i, 0], heading[i, 1] = math.inf, 0.0, 0.0
             continue
@@ -230,3 +237,21 @@ def follow_routes(
         dx, dy = offset_to_segment(x, y, target, row)
         heading[i, 0], heading[i, 1] = unit(dx, dy)
     return (0,)
+
+
+@kernel
+def stretch_to_spots(
+    who: np.ndarray,
+    rows: np.ndarray,
+    routes: np.ndarray,
+    position: np.ndarray,
+    heading: np.ndarray,
+    spots: np.ndarray,
+    way: np.ndarray,
+) -> None:
+    """For each of ``who``: their heading times their route's length; the way to their spot if that is straight."""
+    for k, i in enumerate(who):
+        route = routes[rows[i]]
+        for axis in range(2):
+            direct = spots[i, axis] - position[rows[i], axis]
+            way[i, axis] = direct if route.straight else heading[k, axis] * min(route.length, 1e9)
