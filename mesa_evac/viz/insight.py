@@ -40,7 +40,7 @@ def knowledge(model: ContinuousModel, ids: np.ndarray) -> np.ndarray:
 
 def exits_aimed_at(model: ContinuousModel, ids: np.ndarray) -> np.ndarray:
     """Where each route ended when it was last planned; -1 for those who know no exit or have not set off."""
-    return np.where(model._crowd.known[ids - 1] >= 0, model._navigator.destinations(ids - 1)[0], -1)
+    return np.where(model._crowd.known[ids - 1] >= 0, model._crowd.route["exit"][ids - 1], -1)
 
 
 def read_mind(model: ContinuousModel, person: int) -> Mind:

@@ -93,7 +93,7 @@ class Pane:
             "person": self._person(snapshot, ids),
         }
         if look.links and self._tellers:
-            relying = insight.knowledge(model, ids) == TOLD  # type: ignore[arg-type]
+            relying = insight.knowledge(model, ids) == TOLD
             frame["links"] = _links(ids, self._tellers.of(ids) * relying).astype(np.int32).tobytes()
         if look.arches and isinstance(model, ContinuousModel):
             found = blocking_structures(snapshot=snapshot, plan=self.plan, reach=_ARCH_REACH)

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from numbers import Real
 from typing import Any
+
+import numpy as np
 
 from mesa_evac.continuous.model import ContinuousModel
 from mesa_evac.geometry.drawing import COLOURS, colour
 from mesa_evac.model import EvacuationModel
 from mesa_evac.viz.colouring import KNOWLEDGE, some_are_uninformed
 
+_NUMBER = (int, float, np.integer, np.floating)
 _POINTS = 200
 _MOST_CHARTS = 6
 _MOST_EXITS = 6
@@ -56,7 +58,7 @@ def _topics(models: Sequence[EvacuationModel]) -> dict[str, list[Line]]:
         topics["Flux after the warm-up (people an update)"] = [("flux", "", _DARK)]
     built_in = _BUILT_IN | {f"out_{name}" for name in exits}
     for name, values in columns.items():
-        if name not in built_in and (not values or isinstance(values[-1], Real)):
+        if name not in built_in and (not values or isinstance(values[-1], _NUMBER)):
             topics[str(name)] = [(name, "", _DARK)]
     return topics
 
@@ -66,7 +68,7 @@ def _line(model: EvacuationModel, column: str, label: str, shade: str) -> dict[s
     values = columns.get(column, [])
     stride = 2 ** math.ceil(math.log2(max(len(values) / _POINTS, 1)))  # the same rows from frame to frame
     rows = [*range(0, len(values) - 1, stride), len(values) - 1] if values else []
-    rows = [row for row in rows if isinstance(values[row], Real) and math.isfinite(values[row])]
+    rows = [row for row in rows if isinstance(values[row], _NUMBER) and math.isfinite(values[row])]
     return {
         "label": label,
         "colour": shade,

@@ -51,7 +51,7 @@ def browser():
 
 @contextmanager
 def running(arguments, log):
-    """A server on a free port. A script that is not installed is looked for on that port, and nowhere else."""
+    """A server on a free port. A script that is not installed is looked for there, and nowhere else."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     address = f"http://127.0.0.1:{port}"
@@ -145,11 +145,14 @@ class Tab:
         return self.page.locator(".evac-crowd").first.evaluate(
             """async (canvas) => {
                 for (let i = 0; i < 2; i++) await new Promise(requestAnimationFrame);
-                const { data, width } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+                const { width, height } = canvas;
+                const { data } = canvas.getContext("2d").getImageData(0, 0, width, height);
                 let [count, x, y] = [0, 0, 0];
                 for (let i = 0; i < data.length / 4; i++) {
                     const cover = data[4 * i + 3] / 255;
-                    [count, x, y] = [count + cover, x + cover * (i % width), y + cover * Math.floor(i / width)];
+                    count += cover;
+                    x += cover * (i % width);
+                    y += cover * Math.floor(i / width);
                 }
                 return [count, x / count, y / count];
             }"""

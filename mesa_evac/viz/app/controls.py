@@ -33,7 +33,7 @@ def button(label: str, on_click: Callable[[], object], *, main: bool = False, **
 @solara.component
 def Committed(kind: Any, on_value: Callable[[Any], object], options: dict[str, Any]) -> Any:
     element = kind(**_COMPACT, **options)
-    use_event(element, "change", lambda _widget, _event, value: on_value(value))
+    use_event(element, "change", lambda *event: on_value(event[-1]))
     return element
 
 

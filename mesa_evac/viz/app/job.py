@@ -45,7 +45,7 @@ class Job:
 
     def _run(self, work: Callable[[Job], Any]) -> None:
         try:
-            with compile_progress(lambda text: text and self.report(self.share, text)):
+            with compile_progress(lambda text: self.report(self.share, text or "Running")):
                 self.outcome = work(self) or self.outcome
         except Exception as error:
             self.error = explain(error)

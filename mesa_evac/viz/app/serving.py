@@ -72,7 +72,8 @@ def listen(host: str, port: int) -> socket.socket:
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
         )
     except (OSError, TypeError, UnicodeError) as error:
-        reason = os.strerror(error.errno) if (getattr(error, "errno", 0) or 0) > 0 else "No such address"
+        number = getattr(error, "errno", None) or 0
+        reason = os.strerror(number) if number > 0 else "No such address"
         raise InputError(
             f"cannot listen on {host}, port {port}: {reason}. Change --port or --host."
         ) from None
