@@ -42,7 +42,8 @@ def cost(model, seconds, clock=time.process_time):
 
 def in_own_process(script, function, *arguments, **environment):
     """What a function of a benchmark returns in a fresh process: for memory, and for LAMMPS's libraries."""
-    call = f"import json, {Path(script).stem} as b; print(json.dumps(b.{function}(*{arguments!r})))"
+    value = f"b.{function}(*{arguments!r})"
+    call = f"import json, {Path(script).stem} as b; print(json.dumps({value}, default=float))"
     done = subprocess.run(
         [sys.executable, "-c", call],
         cwd=Path(script).parent,

@@ -99,7 +99,8 @@ def lammps_cost():
         fix move all nve
         fix want all addforce 560 0 0
         fix brake all viscous 140
-        fix walls all wall/harmonic xlo EDGE 2e5 1 0.3 xhi EDGE 2e5 1 0.3 ylo EDGE 2e5 1 0.3 yhi EDGE 2e5 1 0.3
+        fix walls all wall/harmonic xlo EDGE 2e5 1 0.3 xhi EDGE 2e5 1 0.3
+        fix sides all wall/harmonic ylo EDGE 2e5 1 0.3 yhi EDGE 2e5 1 0.3
         fix flat all enforce2d
         timestep 1e-3
         run 10000

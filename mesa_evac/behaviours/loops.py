@@ -59,7 +59,7 @@ class Loops:
         tangent: np.ndarray,
         direction: np.ndarray,
     ) -> None:
-        """Count the way from the walls ``before`` of the followers ``who``, and turn away those who are done."""
+        """Count the way of the followers ``who`` from their walls ``before``, and turn away the done."""
         moved_on = ((wall[who] != before) & (wall[who] >= 0)).nonzero()[0]
         if not len(moved_on):
             return

@@ -46,14 +46,14 @@ class RuleParameters(Parameters):
     walls_block_hearing: bool = parameter(True, "Walls block hearing as well as sight.")
     turn_round_after: float | None = parameter(
         2.0,
-        "Mean time before a held-up wall follower turns round. None or 0: never, as in the paper.",
+        "Mean time before a held-up wall follower turns round. 0: never, as in the paper.",
         unit="s",
         low=0,
         high=1000,
     )
     forget_distance: float | None = parameter(
         1.0,
-        "A remembered spot is dropped this near to it with no exit in sight. None or 0: never, as in the paper.",
+        "A remembered spot with no exit in sight is dropped this near it. 0: never, as in the paper.",
         unit="m",
         low=0,
         high=100,

@@ -207,7 +207,8 @@ class Pedestrian(mesa.Agent):
 
     def state(self, name: str, default: Any = 0.0) -> Any:
         """This person's value in an array that a behaviour keeps with ``people.state``."""
-        return self.model._crowd.column(f"state_{name}", default)[self._row].copy()
+        values = getattr(self.model._crowd, f"state_{name}", None)
+        return default if values is None else values[self._row].copy()
 
     def head_for(self, target: str | Pedestrian | Sequence[float]) -> None:
         """Turn, for this step, along the shortest way to a named exit, another person or a point."""

@@ -155,8 +155,9 @@ class Arrivals:
             )
             if spots is None:
                 raise InputError(
-                    f"{label} does not fit: {present.sum():,} people of radius {radii.mean():.2f} m, where centres "
-                    f"have {region.area.area:,.1f} m2 clear of the walls. Lower the count or widen the area."
+                    f"{label} does not fit: {present.sum():,} people of radius {radii.mean():.2f} m, where "
+                    f"centres have {region.area.area:,.1f} m2 clear of the walls. Lower the count or widen "
+                    "the area."
                 )
             crowd.position[rows[present]] = spots if np.ptp(radii) else _in_strips(spots)
         crowd.set_status(rows, WAITING)
@@ -184,7 +185,7 @@ class Arrivals:
         off = ~shapely.contains_xy(model.plan.walkable, *points.T)
         if off.any():
             raise InputError(
-                f"{label}: the position {spot(points[off][0])} is off the walkable area. Move it onto the floor."
+                f"{label}: the position {spot(points[off][0])} is off the walkable area. Move it."
             )
         for name, shape in model.plan.exits.items():
             if shape.area > 0 and (within := shapely.contains_xy(shape, *points.T)).any():
@@ -207,8 +208,8 @@ class Arrivals:
             else "its known exits, " + ", ".join(map(repr, group.known_exits))
         )
         return InputError(
-            f"{label} has no route from {start} to {exits}, for a body {2 * radius:.2f} m wide. Open a door, widen "
-            "the narrowest gap or move the group; `mesa-evac check` shows what can be reached."
+            f"{label} has no route from {start} to {exits}, for a body {2 * radius:.2f} m wide. Open a "
+            "door, widen the narrowest gap or move the group; `mesa-evac check` shows what can be reached."
         )
 
     def _known_exits(self, group: Group) -> tuple[int, ...]:
@@ -236,10 +237,10 @@ class Arrivals:
         self, kind: type[Pedestrian], position: Sequence[float] | None, traits: Mapping[str, Any]
     ) -> int:
         model = self._model
-        values = {"informed_share": float(kind.starts_informed or "known_exits" in traits), **traits}
-        group = Group(
-            count=1, agent_class=kind, positions=None if position is None else [tuple(position)], **values
-        )
+        informed = kind.starts_informed or "known_exits" in traits
+        values: dict[str, Any] = {"informed_share": float(informed), **traits}
+        values["positions"] = None if position is None else [position]
+        group = Group(count=1, agent_class=kind, **values)
         if group.arrival_time:
             raise InputError(
                 f"{kind.__name__}: arrival_time is for groups. Create the person when they arrive."

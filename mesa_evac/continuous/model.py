@@ -82,7 +82,7 @@ class ContinuousParameters(RuleParameters, Traits, ModelParameters):
     )
     threads: int | None = parameter(
         None,
-        "Threads for the physics; they never change the result. Default: one for every 8,000 people, up to the cores.",
+        "Threads; they never change the result. Default: one for every 8,000 people, up to the cores.",
         low=1,
         high=64,
     )
@@ -259,7 +259,7 @@ class ContinuousModel(EvacuationModel):
         )
         if area.intersection(floor).area == 0:
             raise InputError(
-                "reentry_area has no spot clear of the walls from which an exit can be reached. Move or widen it."
+                "reentry_area has no spot off the walls with a way to an exit. Move or widen it."
             )
         return Region(area.intersection(floor))
 

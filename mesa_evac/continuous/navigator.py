@@ -27,7 +27,7 @@ class Navigator:
         inset: float | None,
         threads: int | None,
     ) -> None:
-        self.exit_sets = [(index,) for index in range(len(plan.exits))]
+        self.exit_sets: list[tuple[int, ...]] = [(index,) for index in range(len(plan.exits))]
         self._plan, self._crowd = plan, crowd
         self._clearance, self._inset, self._threads = clearance, inset, threads
         self._routers: list[Router] = []

@@ -83,7 +83,7 @@ class People:
         return People(self.model, self._crowd.inside, read_only=True)
 
     def state(self, name: str, default: Any = 0.0) -> np.ndarray:
-        """An array of your own that lasts from step to step. ``default`` gives its first value, type and shape."""
+        """An array of your own that lasts between steps. ``default`` gives its type and shape too."""
         if name not in self._states:
             self._states[name] = self._crowd.column(f"state_{name}", default).take(self._rows, 0)
             self._states[name].flags.writeable = not self._read_only
@@ -141,7 +141,7 @@ class People:
         return self.spread(who, self.model._perception.nearest(self._places[who], candidates), -1)
 
     def mean_seen(self, vectors: np.ndarray, where: np.ndarray | None = None) -> np.ndarray:
-        """The mean over visible neighbours of ``vectors``, one for each of :attr:`everyone`; zero if alone."""
+        """The mean over visible neighbours of ``vectors``, one for each of ``everyone``; zero if alone."""
         who, vectors = self._who(where), self._checked("vectors", vectors, len(self._crowd.inside), 2)
         return self.spread(
             who, self.model._perception.mean_seen(self._places[who], vectors.astype(float)), 0.0
@@ -227,7 +227,7 @@ class People:
 
     @property
     def outlines(self) -> WallOutlines:
-        """The closed lines along which these people can follow walls. A *wall* below is one segment of them."""
+        """The closed lines along which people can follow walls. A *wall* below is one segment of them."""
         return self.model._surroundings.outlines(self._clearance)
 
     def wall_in_sight(
@@ -243,7 +243,7 @@ class People:
         )
 
     def along_wall(self, who: np.ndarray, wall: np.ndarray, side: np.ndarray) -> tuple[np.ndarray, ...]:
-        """Look along the walls of the people numbered ``who``: with the wall on the right for side 1, else -1.
+        """Look along the walls of the people numbered ``who``. Side 1 has the wall on the right; -1, left.
 
         Returns for each the farthest wall that follows on in sight, the vector to where the edge of sight
         meets it, its tangent, and the distance to it (infinity where one cannot walk along the tangent).

@@ -12,7 +12,7 @@ _HEADWAY = 0.5
 
 
 class Watchdog:
-    """A run has stalled when for ``patience`` seconds nobody has left, arrived, got anywhere or been due to."""
+    """A run has stalled when for ``patience`` seconds nobody left, arrived, got anywhere or was due to."""
 
     def __init__(self, crowd: Crowd, patience: float) -> None:
         self._crowd, self._patience = crowd, patience

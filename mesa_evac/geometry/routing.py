@@ -65,7 +65,7 @@ class Router:
         return self._goals[key]
 
     def distance(self, points: np.ndarray, exits: Sequence[int] | None = None) -> np.ndarray:
-        """The walking distance from each point to the nearest of the exits; infinity where there is no way."""
+        """The walking distance from each point to the nearest of the exits; infinity for no way."""
         points = np.ascontiguousarray(points, dtype=float).reshape(-1, 2)
         goal, ways = self.goal(exits), np.empty(len(points))
         measure_ways(self.graph, self.walls, self.cost[goal], points, ways)
@@ -87,7 +87,7 @@ class Router:
 
     @cached_property
     def _rooms(self) -> np.ndarray:
-        """The floor less a strip along the walls, which parts it at every gap that waypoints might not pass."""
+        """The floor less a strip along the walls, so parted at every gap that waypoints might not pass."""
         strip = (self.graph.clearance + SLACK) * (1 + 1 / math.cos(MOST_TURN / 2)) / 2 + SLACK
         floor = self.plan.walkable.buffer(-strip)
         areas = [shape.buffer(SLACK) for shape in self.plan.exits.values() if shape.area > 0]

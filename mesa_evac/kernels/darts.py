@@ -61,7 +61,7 @@ def _throw(
 
 
 def throw_darts(spots: np.ndarray, position: np.ndarray, radius: np.ndarray, placed: int) -> int:
-    """Fill ``position`` from row ``placed`` on, trying each spot once. Returns how many rows are now filled."""
+    """Fill ``position`` from row ``placed`` on, trying each spot once. Returns the rows now filled."""
     head = np.full(2 * len(position) + 1, -1, np.int32)
     after = np.empty(len(position), np.int32)
     return _throw(np.ascontiguousarray(spots), position, radius, placed, head, after, 2 * float(radius.max()))

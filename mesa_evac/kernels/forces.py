@@ -108,7 +108,7 @@ def _sum_pairs(lists: Lists, work: Work, base: int, pairs: int, scratch: np.ndar
 
 
 @formula
-def _add_drag(load: np.record, nx: float, ny: float, coefficient: float) -> None:
+def _add_drag(load: np.record, nx: float, ny: float, coefficient: np.float32) -> None:
     load.xx += coefficient * ny * ny
     load.xy -= coefficient * nx * ny
     load.yy += coefficient * nx * nx
@@ -140,7 +140,7 @@ def _add_contacts(lists: Lists, work: Work, laws: Laws, base: int, end: int, scr
 
 @formula
 def _is_hidden(found: np.ndarray, count: int, k: int) -> bool:
-    """Whether a nearer wall point lies in much the same direction, or has point k on or behind its tangent."""
+    """Whether a nearer wall point lies in much the same direction, or has k on or behind its tangent."""
     distance = found[2, k]
     for turn in range(count):
         m = k - 1 + turn  # the segments next to k first: one of them is nearly always the answer
@@ -182,11 +182,11 @@ def wall_points(lists: Lists, walls: np.ndarray, i: int, reach: float, found: np
 @formula
 def _add_walls(
     lists: Lists, work: Work, laws: Laws, walls: np.ndarray, i: int, found: np.ndarray, now: float
-) -> float:
+) -> np.float32:
     """Add the walls' forces and drag to body i. Returns their sum of df/dx."""
     disc, body, load = lists.discs[i], lists.bodies[i], work.loads[i]
     reach = disc.radius + max(-laws.walls.least_exponent / laws.walls.inverse_range, 0.1)
-    stiffness = 0.0
+    stiffness = f4(0)
     for k in range(wall_points(lists, walls, i, reach, found)):
         nx, ny, overlap = found[0, k], found[1, k], disc.radius - found[2, k]
         unseen = laws.visual_field_only and not in_visual_field(
@@ -197,7 +197,7 @@ def _add_walls(
         force = social + body_force(overlap, laws.stiffness)
         load.fx += force * nx - against * body.ex
         load.fy += force * ny - against * body.ey
-        stiffness += social * laws.walls.inverse_range + (laws.stiffness if overlap > 0 else 0.0)
+        stiffness += social * laws.walls.inverse_range + (laws.stiffness if overlap > 0 else f4(0))
         _add_drag(load, nx, ny, friction_coefficient(overlap, laws.friction))
     return stiffness
 
@@ -241,7 +241,7 @@ def add_forces(
             # df/dx, with one contact more than there is: it may begin within the step.
             stiffness = load.normal * laws.people.inverse_range + f4(load.contacts + 1) * laws.stiffness
             if body.last_wall > body.first_wall and body.status != GONE:
-                stiffness += f4(_add_walls(lists, work, laws, walls, i, found, now))
+                stiffness += _add_walls(lists, work, laws, walls, i, found, now)
             wish_x, wish_y = desired_velocity(lists, i, now)
             load.fx += body.mass * rate * f4(wish_x)
             load.fy += body.mass * rate * f4(wish_y)

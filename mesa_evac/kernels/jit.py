@@ -17,7 +17,12 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Everything but the promise of no NaN and no infinity, which the kernels use as markers.
 _FAST_MATH = {"nsz", "arcp", "contract", "afn", "reassoc"}
-_COMMON: dict[str, Any] = {"error_model": "numpy", "fastmath": _FAST_MATH, "nogil": True}
+_COMMON: dict[str, Any] = {
+    "error_model": "numpy",
+    "fastmath": _FAST_MATH,
+    "nogil": True,
+    "no_cfunc_wrapper": True,
+}
 
 
 def kernel(function: F) -> F:
@@ -35,7 +40,7 @@ def allocating_kernel(function: F) -> F:
 
 def formula(function: F) -> F:
     """Compile a function that only other kernels call, into its callers. It may not allocate arrays."""
-    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options: dict[str, Any] = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
     return cast(F, numba.njit(**_COMMON, **options)(function))
 
 
@@ -46,9 +51,9 @@ def _cached(function: F, **options: Any) -> F:
     previous = config.CACHE_DIR
     config.CACHE_DIR = str(Path(root) / _digest(function.__module__.rpartition(".")[2]))
     try:
-        return cast(F, numba.njit(cache=True, no_cfunc_wrapper=True, **_COMMON, **options)(function))
+        return cast(F, numba.njit(cache=True, **_COMMON, **options)(function))
     except RuntimeError:  # no folder can be written to
-        return cast(F, numba.njit(no_cfunc_wrapper=True, **_COMMON, **options)(function))
+        return cast(F, numba.njit(**_COMMON, **options)(function))
     finally:
         config.CACHE_DIR = previous
 

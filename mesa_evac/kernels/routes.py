@@ -213,7 +213,7 @@ def follow_routes(
 ) -> tuple[int]:
     """Update each row's route to its goal. Set its ``target``, and its unit ``heading`` towards that."""
     for i in range(np.uint64(first), np.uint64(last)):
-        row, goal = np.uint64(rows[i]), goals[i]
+        row, goal = rows[i], goals[i]
         route, x, y = routes[row], position[row, 0], position[row, 1]
         if route.goal != goal or length(x - route.x, y - route.y) > 2.0:
             route.goal, route.anchor = goal, -1
@@ -249,7 +249,7 @@ def stretch_to_spots(
     spots: np.ndarray,
     way: np.ndarray,
 ) -> None:
-    """For each of ``who``: their heading times their route's length; the way to their spot if that is straight."""
+    """For each of ``who``: the way to their spot if their route is straight, else heading times length."""
     for k, i in enumerate(who):
         route = routes[rows[i]]
         for axis in range(2):

@@ -110,7 +110,7 @@ def average_seen(
     asking: np.ndarray,
     mean: np.ndarray,
 ) -> None:
-    """The mean of a vector over those whom each asker sees; zero for nobody. Both arrays are in cell order."""
+    """The mean vector of those whom each asker sees; zero for nobody. Both arrays are in cell order."""
     for a, i in enumerate(asking):
         x, y, sight = senses.position[i, 0], senses.position[i, 1], senses.sight[i]
         facing_x, facing_y, free = senses.facing[i, 0], senses.facing[i, 1], free_radius(walls, x, y)

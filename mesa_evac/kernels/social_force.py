@@ -27,7 +27,7 @@ _STABLE = 1.8
 
 @formula
 def _solve(
-    lists: Lists, work: Work, i: int, pull_x: float, pull_y: float, damping: float, step: float
+    lists: Lists, work: Work, i: int, pull_x: np.float32, pull_y: np.float32, damping: float, step: float
 ) -> tuple[float, float]:
     """Body i's new velocity, given the pull of its contacts' velocities. ``damping`` is 1 + dt / tau."""
     disc, body, load = lists.discs[i], lists.bodies[i], work.loads[i]
@@ -82,7 +82,7 @@ def _move(
         if work.loads[i].contacts:
             vx, vy = float(work.trial[_SWEEPS % 2, i, 0]), float(work.trial[_SWEEPS % 2, i, 1])
         else:
-            vx, vy = _solve(lists, work, i, 0.0, 0.0, damping, step)
+            vx, vy = _solve(lists, work, i, f4(0), f4(0), damping, step)
         limit = min(laws.max_speed, min(disc.radius, 0.1) * rate)
         if vx * vx + vy * vy > limit * limit:
             scale = limit / math.sqrt(vx * vx + vy * vy)

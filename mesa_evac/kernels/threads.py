@@ -41,7 +41,9 @@ def shared_out(phase: Callable[..., Any]) -> Callable[..., Any]:
         maxima = [phase(*ranges[0], *arguments), *(other.result() for other in others)]
         return tuple(map(max, zip(*maxima, strict=True)))
 
-    @overload(run, jit_options={"_nrt": False}, strict=False)
+    options: Any = {"_nrt": False}
+
+    @overload(run, jit_options=options, strict=False)
     def _compiled(threads: Any, count: Any, *arguments: Any) -> Any:
         return lambda threads, count, *arguments: phase(0, 0, count, *arguments)
 

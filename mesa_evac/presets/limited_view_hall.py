@@ -66,7 +66,7 @@ def _groups(parameters: LimitedViewParameters) -> list[Group]:
     )
     if emergency and not parameters.emergency_exit:
         raise InputError(
-            f"emergency_informed_share = {emergency:g}, but there is no emergency exit. Set emergency_exit = true."
+            f"emergency_informed_share = {emergency:g}, but there is no exit B. Set emergency_exit = true."
         )
     if main + emergency > 1 + 1e-9:
         raise InputError(

@@ -11,7 +11,6 @@ import shapely
 from mesa_evac.continuous.social_force import HELBING, SocialForceModel, SocialForceParameters
 from mesa_evac.errors import InputError
 from mesa_evac.geometry.plan import FloorPlan
-from mesa_evac.groups import Group
 from mesa_evac.parameters import parameter, with_defaults
 
 _Paper = with_defaults(
@@ -61,9 +60,7 @@ class TwoDoorRoom(SocialForceModel):
     def __init__(self, **kwargs: Any) -> None:
         parameters = self._read_parameters(kwargs)
         room = shapely.box(0, 0, parameters.room_size, parameters.room_size)
-        super().__init__(
-            FloorPlan(room, _doors(parameters)), [Group(positions=_lattice(parameters))], **kwargs
-        )
+        super().__init__(FloorPlan(room, _doors(parameters)), [{"positions": _lattice(parameters)}], **kwargs)
 
 
 def _doors(parameters: TwoDoorParameters) -> dict[str, shapely.LineString]:
@@ -72,7 +69,8 @@ def _doors(parameters: TwoDoorParameters) -> dict[str, shapely.LineString]:
     half = (parameters.doors * width + gap) / 2
     if 2 * half > size:
         raise InputError(
-            f"the doors and their gap span {2 * half:g} m, but room_size is {size:g} m. Lower door_gap or door_width."
+            f"the doors and their gap span {2 * half:g} m, but room_size is {size:g} m. "
+            "Lower door_gap or door_width."
         )
     spans = {"lower": (-half, -gap / 2), "upper": (gap / 2, half)} if gap else {"door": (-half, half)}
     return {name: shapely.LineString([(size, size / 2 + y) for y in span]) for name, span in spans.items()}
@@ -88,6 +86,7 @@ def _lattice(parameters: TwoDoorParameters) -> np.ndarray:
     )
     if spacing < 2 * radius:
         raise InputError(
-            f"{parameters.people:,} people do not fit a room_size of {parameters.room_size:g} m. Lower people or widen the room."
+            f"{parameters.people:,} people do not fit a room_size of {parameters.room_size:g} m. "
+            "Lower people or widen the room."
         )
     return (np.column_stack(np.divmod(np.arange(parameters.people), side)) + 0.5) * spacing

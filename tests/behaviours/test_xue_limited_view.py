@@ -113,7 +113,7 @@ def test_only_memory_outlasts_the_teller(memory):
 
 @pytest.mark.parametrize(("forget_distance", "outcome"), [(1.0, "complete"), (None, "stalled")])
 def test_a_remembered_spot_that_proves_wrong_is_dropped(forget_distance, outcome):
-    model, person = searcher(
+    model, _ = searcher(
         (10, 10), (0, 1), [{"positions": [(11, 10)]}], forget_distance=forget_distance, stall_time=10
     )
     model.step()
