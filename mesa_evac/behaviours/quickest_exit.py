@@ -35,8 +35,8 @@ class QuickestExit(Behaviour):
         t = max(distance / desired speed, people ahead / capacity)
 
     if that saves 3 s and 15 % of their time. A second change must save half, and there is no third. They know
-    of every queue, in sight or not. The choice is the state ``chosen_exit``. ``exit_choice="quickest"`` puts this rule in
-    the place of :class:`ExitSeeking`.
+    of every queue, in sight or not. The choice is the state ``chosen_exit``.
+    ``exit_choice="quickest"`` puts this rule in the place of :class:`ExitSeeking`.
     """
 
     def apply(self, people: People) -> np.ndarray:

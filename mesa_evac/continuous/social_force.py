@@ -40,7 +40,7 @@ class SocialForceParameters(ContinuousParameters):
         "People keep their distance and step round each other. If not, only forces part them, as in panic.",
     )
     time_gap: float = parameter(
-        0.25,
+        0.26,
         "Time gap that people in a crush keep to the one ahead.",
         unit="s",
         symbol="T0",

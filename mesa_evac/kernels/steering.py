@@ -22,7 +22,9 @@ _BERTH = 0.2
 """The room that one likes to have in passing."""
 _HORIZON = 2.0
 """Meetings that are more seconds away than this are ignored."""
-_TURN_TO_OVERTAKE, _TURN_TO_AVOID, _MOST_TURN = 0.6, 1.0, 1.2
+_HINDERED = 0.8
+"""One wants fully to pass someone who is slower than one's desired speed by this share of it."""
+_TURN_TO_OVERTAKE, _TURN_TO_AVOID, _MOST_TURN = 0.7, 1.0, 1.2
 _KEEP_RIGHT = 0.1
 """Someone oncoming seems this much farther to the left, so that both choose the same side."""
 
@@ -90,11 +92,11 @@ def _urge(me: np.record, other: np.record) -> float:
     dx, dy, reach = other.x - me.x, other.y - me.y, me.radius + other.radius
     ahead, left = dx * me.ex + dy * me.ey, dy * me.ex - dx * me.ey
     closing = me.speed - (other.vx * me.ex + other.vy * me.ey)
-    time = max(ahead - reach, 0.0) / max(closing, 1e-6)
+    time = max(ahead - reach, 0.0) / max(closing, me.speed)
     left += (other.vy * me.ex - other.vx * me.ey) * min(time, 0.5)
     alignment = (me.ex * other.ex + me.ey * other.ey) * other.walking
     urge = max(1 - abs(left) / (reach + _BERTH), 0.0) * max(1 - time / _HORIZON, 0.0)
-    urge *= min(max(closing / me.speed, 0.0), 1.0) * (ahead > 0)
+    urge *= min(max(closing / (_HINDERED * me.speed), 0.0), 1.0) * (ahead > 0)
     urge *= _TURN_TO_OVERTAKE if alignment > 0 else _TURN_TO_AVOID
     return -urge if left >= _KEEP_RIGHT * min(alignment, 0.0) * min(time, 1.0) else urge
 

@@ -23,9 +23,7 @@ WALKER = np.dtype(
 """(ex, ey) is the heading and ``speed`` the desired one. Who left ``time_out`` seconds ago has ``row`` -1."""
 
 _SEEN_OUTSIDE = 2.0
-"""Seconds for which someone who has left is still followed."""
-_GATHERING_SPEED = 1.5
-"""Seconds in which they get back to their desired velocity."""
+"""Seconds for which someone who has left is taken to walk on as before."""
 
 
 @kernel
@@ -66,7 +64,6 @@ def follow_out(
 ) -> int:
     """Add to the first ``count`` walkers those of ``earlier`` who have just left. Returns the new count."""
     interval = now - then
-    share = min(interval / _GATHERING_SPEED, 1.0)
     for k in range(len(earlier)):
         row = earlier[k].row
         outside = row < 0 or (state.exit_time[row] > then and state.status[row] != LEAVING)
@@ -74,8 +71,6 @@ def follow_out(
             continue
         walkers[count] = earlier[k]
         walker = walkers[count]
-        walker.vx += share * (walker.speed * walker.ex - walker.vx)
-        walker.vy += share * (walker.speed * walker.ey - walker.vy)
         walker.x, walker.y = walker.x + interval * walker.vx, walker.y + interval * walker.vy
         walker.row, walker.wall_distance, walker.time_out = -1, 0.0, walker.time_out + interval
         spots[count, 0], spots[count, 1] = walker.x, walker.y
