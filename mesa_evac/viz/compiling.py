@@ -32,10 +32,11 @@ event.register("numba:compile", _Listener())
 @contextmanager
 def compile_progress(report: Callable[[str], object]) -> Iterator[None]:
     """Call ``report(text)`` for each kernel that is compiled in the block, and ``report("")`` after them."""
+    outer = getattr(_thread, "report", None)
     _thread.report, _thread.count = report, 0
     try:
         yield
     finally:
-        _thread.report = None
+        _thread.report = outer
         if _thread.count:
             report("")

@@ -19,7 +19,8 @@ def card_in_space(mind: Mind, body: pd.Series, teller: int, now: float) -> Rows:
     sight = f"{_people(len(mind.sees))} within {mind.sight:.3g} m"
     knows = ", ".join(mind.known_exits) or "no exit"
     rows = [
-        ("Class", mind.kind + (f", {mind.group}" if isinstance(mind.group, str) else "")),
+        ("Class", mind.kind),
+        *([("Group", mind.group)] if isinstance(mind.group, str) else []),
         ("Sees", sight + (f", and exit {mind.exit_in_sight}" if mind.exit_in_sight else "")),
         ("Hears", f"{len(mind.hears)} more within {mind.hearing:.3g} m"),
         ("Knows", knows + (f" ({KNOWLEDGE[LEVELS[mind.knowledge]][0]})" if mind.known_exits else "")),

@@ -84,8 +84,8 @@ _PAPERS = {
     "dark-corridor": Exhibit(
         "Dark corridor",
         Scenario("dark-corridor"),
-        "People walk blindly until they chance on the exit, and then come in again. With 10,000 people and "
-        "a threshold of 30 they gather in clumps, and far fewer find it.",
+        "People walk blindly until they chance on the exit, and then come in again. With 10,000 people, "
+        "raise the threshold to 30: they gather in clumps, and fewer find it.",
         ("people", "threshold", "side", "wall_attraction", "rest"),
         ("threshold", 30),
         ("threshold", "0, 5, 30"),

@@ -32,12 +32,14 @@ def action(method: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(method)
     def guarded(session: Session, *arguments: Any) -> None:
-        session.message = ""
+        session.message, session.stage._busy = "", "Working…"
         try:
-            method(session, *arguments)
+            with session.stage._compiling():
+                method(session, *arguments)
         except Exception as error:
             session.message = explain(error)
             session.refusals += 1
+        session.stage._busy = ""
         session.on_change()
 
     return guarded
@@ -194,16 +196,14 @@ class Session:
             if plan is None or (self.stage.models and not fresh):
                 raise
             panes, self.message = [Pane(plan, None, setup.exhibit.title)], str(error)
-        with self.stage._compiling():
-            self.stage._show(panes, copy.copy(setup.exhibit.look) if fresh else None, setup.exhibit.speed)
+        self.stage._show(panes, copy.copy(setup.exhibit.look) if fresh else None, setup.exhibit.speed)
         self.stage._placing = plan is not None and (not plan.exits or (self.placing and not fresh))
         self.setup = setup
 
     def _build(self, scenarios: Sequence[Scenario], labels: Sequence[str]) -> list[Pane]:
         for scenario in scenarios:
             check_size(scenario, self.most_people)
-        with self.stage._compiling():
-            models = [scenario() for scenario in scenarios]
+        models = [scenario() for scenario in scenarios]
         return [Pane(model.plan, model, label) for model, label in zip(models, labels, strict=True)]
 
 

@@ -3,7 +3,7 @@
 // Times are in milliseconds.
 const LONGEST_GLIDE = 600;
 const LONGEST_DEBT = 250;
-const PATIENCE = 700;
+const PATIENCE = 200;
 const LOST = 30_000; // a reply can go missing when the connection breaks
 
 class Player {
