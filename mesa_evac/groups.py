@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
 from pydantic import field_validator, model_validator
 
+from mesa_evac.errors import InputError, shorten
 from mesa_evac.geometry.shapes import as_area
 from mesa_evac.parameters import Distribution, Parameters, PerPerson, parameter
 
@@ -101,3 +103,23 @@ class Group(Traits):
     def plain(self) -> dict[str, Any]:
         """The values that this group sets itself."""
         return {name: value for name, value in super().plain().items() if name in self.model_fields_set}
+
+
+def resolve_groups(groups: Any, parameters: Any) -> tuple[Group, ...]:
+    """A model's groups from what its constructor was given: by default, ``parameters.people`` anywhere."""
+    if groups is None:
+        return (Group(count=parameters.people),)
+    resolved = []
+    for index, group in enumerate([groups] if isinstance(groups, Group | Mapping) else groups):
+        if not isinstance(group, Group | Mapping):
+            raise InputError(f"group {index + 1} must be a Group or a dictionary, not {shorten(group)}.")
+        try:
+            resolved.append(group if isinstance(group, Group) else Group(**group))
+        except InputError as error:
+            raise InputError(f"group {index + 1}: {error}") from None
+    total = sum(group.count for group in resolved)
+    if total > MAX_PEOPLE:
+        raise InputError(f"the groups hold {total:,} people; the limit is {MAX_PEOPLE:,}.")
+    if "people" in parameters.model_fields_set and parameters.people != total:
+        raise InputError(f"people = {parameters.people}, but the groups hold {total}. Give one or the other.")
+    return tuple(resolved)

@@ -3,11 +3,7 @@
 from __future__ import annotations
 
 import inspect
-import signal
-import threading
-import zlib
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, ClassVar
 
@@ -17,14 +13,15 @@ import pandas as pd
 
 from mesa_evac.errors import InputError, shorten
 from mesa_evac.geometry.plan import FloorPlan
-from mesa_evac.groups import MAX_PEOPLE, Group
+from mesa_evac.groups import MAX_PEOPLE, Group, resolve_groups
+from mesa_evac.interrupts import held_interrupts
 from mesa_evac.parameters import Parameters, parameter
 from mesa_evac.results.paths import PathSample
 from mesa_evac.results.result import Result
 from mesa_evac.results.trajectories import Frame, Recorder
+from mesa_evac.seeds import named_stream, resolve_seed
 
 MAX_FPS = 1_000
-_SEEDS = 2**63
 
 
 class ModelParameters(Parameters):
@@ -69,7 +66,7 @@ class EvacuationModel(mesa.Model):
         agent_reporters: Mapping[str, Any] | None = None,
         **kwargs: Any,
     ) -> None:
-        self.run_seed = _resolve_seed(run_seed, rng)
+        self.run_seed = resolve_seed(run_seed, rng)
         super().__init__(rng=self.run_seed)
         self.parameters: Any = self.Parameters(**kwargs)
         if not isinstance(plan, FloorPlan):
@@ -77,7 +74,7 @@ class EvacuationModel(mesa.Model):
         if not plan.exits:
             raise InputError("the plan has no exit. Add one: [[exits]] in a scenario, exits= in FloorPlan.")
         self.plan = plan
-        self.groups = _resolve_groups(groups, self.parameters)
+        self.groups = resolve_groups(groups, self.parameters)
         self.elapsed = 0.0
         self.outcome: str | None = None
         self.reason = ""
@@ -114,7 +111,7 @@ class EvacuationModel(mesa.Model):
     def stream(self, name: str) -> np.random.Generator:
         """The random stream of one decision. Drawing from it leaves all other streams alone."""
         if name not in self._streams:
-            self._streams[name] = np.random.default_rng([self.run_seed, 1, zlib.crc32(name.encode())])
+            self._streams[name] = named_stream(self.run_seed, name)
         return self._streams[name]
 
     def step(self) -> None:
@@ -142,7 +139,7 @@ class EvacuationModel(mesa.Model):
         """
         if fps is not None:
             self.record(fps)
-        with _interrupts_between_steps() as interrupts:
+        with held_interrupts() as interrupts:
             while self.running and not interrupts:
                 self.step()
                 if on_step is not None:
@@ -250,63 +247,6 @@ class EvacuationModel(mesa.Model):
 
 def _out_by(index: int, model: EvacuationModel) -> int:
     return model._out_by_exit[index]
-
-
-def _resolve_seed(run_seed: Any, rng: Any) -> int:
-    def checked(name: str, seed: Any) -> int:
-        if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or not 0 <= seed < _SEEDS:
-            raise InputError(f"{name} = {shorten(seed)}: it must be a whole number from 0 to 2**63 - 1.")
-        return int(seed)
-
-    if rng is None or isinstance(rng, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence):
-        if rng is None and run_seed is not None:
-            return checked("run_seed", run_seed)
-        rng = np.random.default_rng(rng).integers(2**53)  # floats and JSON readers hold it exactly
-    if run_seed is None:
-        return checked("rng", rng)
-    return int(np.random.default_rng([checked("run_seed", run_seed), checked("rng", rng)]).integers(2**53))
-
-
-def _resolve_groups(groups: Any, parameters: ModelParameters) -> tuple[Group, ...]:
-    if groups is None:
-        return (Group(count=parameters.people),)
-    resolved = []
-    for index, group in enumerate([groups] if isinstance(groups, Group | Mapping) else groups):
-        if not isinstance(group, Group | Mapping):
-            raise InputError(f"group {index + 1} must be a Group or a dictionary, not {shorten(group)}.")
-        try:
-            resolved.append(group if isinstance(group, Group) else Group(**group))
-        except InputError as error:
-            raise InputError(f"group {index + 1}: {error}") from None
-    total = sum(group.count for group in resolved)
-    if total > MAX_PEOPLE:
-        raise InputError(f"the groups hold {total:,} people; the limit is {MAX_PEOPLE:,}.")
-    if "people" in parameters.model_fields_set and parameters.people != total:
-        raise InputError(f"people = {parameters.people}, but the groups hold {total}. Give one or the other.")
-    return tuple(resolved)
-
-
-@contextmanager
-def _interrupts_between_steps() -> Iterator[list[int]]:
-    """Hold back a first Ctrl-C until the block ends. A second one goes through at once."""
-    interrupts: list[int] = []
-    in_charge = threading.current_thread() is threading.main_thread()
-    if not in_charge or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield interrupts
-        return
-
-    def hold(number: int, _frame: object) -> None:
-        if interrupts:
-            raise KeyboardInterrupt
-        interrupts.append(number)
-
-    signal.signal(signal.SIGINT, hold)
-    try:
-        yield interrupts
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-    if interrupts:
-        raise KeyboardInterrupt
 
 
 class _Signature:

@@ -6,13 +6,12 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import shapely
 
-from mesa_evac.behaviours import Behaviour
 from mesa_evac.continuous.agents import Pedestrian
-from mesa_evac.errors import InputError, shorten
-from mesa_evac.geometry.placement import Region, place
-from mesa_evac.geometry.shapes import place as spot
+from mesa_evac.continuous.enrolment import enrol, label_of
+from mesa_evac.continuous.starts import check_positions, freedom, reentry_region, scatter, start_region
+from mesa_evac.errors import InputError
+from mesa_evac.geometry.placement import Region
 from mesa_evac.groups import Group
 from mesa_evac.kernels.bodies import INSIDE, WAITING
 from mesa_evac.kernels.darts import throw_darts
@@ -20,15 +19,6 @@ from mesa_evac.kernels.darts import throw_darts
 if TYPE_CHECKING:
     from mesa_evac.continuous.model import ContinuousModel
 
-_TRAITS = (
-    "desired_speed",
-    "radius",
-    "mass",
-    "start_delay",
-    "arrival_time",
-    "perception_radius",
-    "hearing_radius",
-)
 _TRIES = 12
 """Spots that a waiting person is offered in one step."""
 
@@ -38,17 +28,19 @@ class Arrivals:
         self._model = model
         self._regions: dict[int, Region] = {}
         """Where each group's people appear; at -1, those added from code."""
+        self._reentry_region: Region | None = None
         self._waiting = np.empty(0, int)
         self._reserved: int | None = None
 
     def populate(self) -> None:
         """Give every group its rows and traits, and bring in those who are there from the start."""
         model, crowd = self._model, self._model._crowd
-        members = [self._enrol(group, number) for number, group in enumerate(model.groups)]
-        by_need = sorted(range(len(members)), key=lambda number: _freedom(model.groups[number]))
+        members = [enrol(model, group, number) for number, group in enumerate(model.groups)]
+        by_need = sorted(range(len(members)), key=lambda number: freedom(model.groups[number]))
         for number in by_need:
             self._position(model.groups[number], number, members[number])
         self._waiting = np.flatnonzero(crowd.status == WAITING)
+        self._reentry_region = reentry_region(model)
         self._enter(crowd.inside)
 
     def claim_row(
@@ -93,7 +85,7 @@ class Arrivals:
             for row in rows[fixed]:
                 self._offer(np.array([row]), crowd.position[[row]])
             back = crowd.exit[rows] >= 0
-            for part, region in ((rows[~fixed & ~back], None), (rows[back], model._reentry_region)):
+            for part, region in ((rows[~fixed & ~back], None), (rows[back], self._reentry_region)):
                 if len(part):
                     spots = (region or self._regions[number]).sample(
                         _TRIES * min(len(part), 200), model.stream("arrivals")
@@ -106,132 +98,21 @@ class Arrivals:
         """When the last of those who wait is due."""
         return float(self._model._crowd.arrival_time[self._waiting].max(initial=0))
 
-    def _enrol(self, group: Group, number: int) -> np.ndarray:
-        model, crowd, label = self._model, self._model._crowd, self._label(group, number)
-        rows = crowd.add(group.count)
-        model._agents_by_row += [None] * group.count
-        crowd.group[rows] = number
-        try:
-            for trait in _TRAITS:
-                source = group.source_of(trait, model.parameters)
-                if getattr(source, trait) is not None:
-                    getattr(crowd, trait)[rows] = source.draw(trait, group.count, model.stream(trait))
-            exits = self._known_exits(group)
-        except InputError as error:
-            raise InputError(f"{label}: {error}") from None
-        model._shape_bodies(rows, group)
-        model._navigator.fit_routers(rows)
-        share = group.source_of("informed_share", model.parameters).informed_share
-        informed = model.stream("informed").permutation(group.count) < int(share * group.count + 0.5)
-        for role, chosen in (("informed_class", informed), ("uninformed_class", ~informed)):
-            if chosen.any():
-                kind = getattr(group, role) or group.agent_class or getattr(model.parameters, role)
-                crowd.kind[rows[chosen]] = self._kind_number(kind, f"{label}: {role}")
-        angle = model.stream("direction").uniform(0, 2 * np.pi, group.count)
-        crowd.direction[rows] = np.column_stack([np.cos(angle), np.sin(angle)])
-        crowd.velocity[rows] = model.stream("velocity").normal(
-            0, model.parameters.start_velocity, (group.count, 2)
-        )
-        if informed.any():
-            model._knowledge.inform(rows[informed], exits, model.elapsed)
-        return rows
-
     def _position(self, group: Group, number: int, rows: np.ndarray) -> None:
         """Check that the group has a way out, and find spots for those who are there from the start."""
         if not len(rows):
             return
-        model, crowd, label = self._model, self._model._crowd, self._label(group, number)
-        present = crowd.arrival_time[rows] <= model.elapsed
+        model, crowd, label = self._model, self._model._crowd, label_of(group, number)
+        present = rows[crowd.arrival_time[rows] <= model.elapsed]
         if group.positions is None or (model.parameters.reentry and number not in self._regions):
-            self._regions[number] = self._region(group, rows, label)
+            self._regions[number] = start_region(model, group, rows, label)
         if group.positions is not None:
             crowd.position[rows] = group.positions
-            self._check_positions(group, rows, label)
-        elif present.any():
-            region, others = self._regions[number], crowd.bodies
-            radii = model._footprint(rows[present])
-            spots = place(
-                region, radii, crowd.position[others], model._footprint(others), model.stream("placement")
-            )
-            if spots is None:
-                raise InputError(
-                    f"{label} does not fit: {present.sum():,} people of radius {radii.mean():.2f} m, where "
-                    f"centres have {region.area.area:,.1f} m2 clear of the walls. Lower the count or widen "
-                    "the area."
-                )
-            crowd.position[rows[present]] = spots if np.ptp(radii) else _in_strips(spots)
+            check_positions(model, group, rows, label)
+        elif len(present):
+            crowd.position[present] = scatter(model, self._regions[number], present, label)
         crowd.set_status(rows, WAITING)
-        crowd.set_status(rows[present], INSIDE)
-
-    def _region(self, group: Group, rows: np.ndarray, label: str) -> Region:
-        model = self._model
-        radius = float(model._footprint(rows).max())
-        reachable = model._navigator.router_for(radius).reachable_area(self._exits_needed(group, rows))
-        area = reachable if group.area is None else reachable.intersection(group.area)
-        if model.parameters.route_clearance is not None:
-            area = area.intersection(model.plan.walkable.buffer(-radius))
-        if area.area > 0:
-            return Region(area)
-        if group.area is not None and not group.area.intersects(model.plan.walkable):
-            raise InputError(
-                f"{label}: its area at {spot(group.area.centroid)} is off the plan. Move it onto the floor."
-            )
-        raise self._no_route(
-            group, label, "its area" if group.area is not None else "anywhere on the plan", radius
-        )
-
-    def _check_positions(self, group: Group, rows: np.ndarray, label: str) -> None:
-        model, points = self._model, self._model._crowd.position[rows]
-        off = ~shapely.contains_xy(model.plan.walkable, *points.T)
-        if off.any():
-            raise InputError(
-                f"{label}: the position {spot(points[off][0])} is off the walkable area. Move it."
-            )
-        for name, shape in model.plan.exits.items():
-            if shape.area > 0 and (within := shapely.contains_xy(shape, *points.T)).any():
-                raise InputError(
-                    f"{label}: the position {spot(points[within][0])} is inside exit {name!r}. Move it out."
-                )
-        known = model._crowd.known[rows]
-        stuck = ~model._navigator.have_ways(
-            rows, np.where(known >= 0, known, model._navigator.set_number(range(len(model.plan.exits))))
-        )
-        if stuck.any():
-            raise self._no_route(
-                group, label, f"the position {spot(points[stuck][0])}", model._crowd.radius[rows[stuck][0]]
-            )
-
-    def _no_route(self, group: Group, label: str, start: str, radius: float) -> InputError:
-        exits = (
-            "an exit"
-            if group.known_exits is None
-            else "its known exits, " + ", ".join(map(repr, group.known_exits))
-        )
-        return InputError(
-            f"{label} has no route from {start} to {exits}, for a body {2 * radius:.2f} m wide. Open a "
-            "door, widen the narrowest gap or move the group; `mesa-evac check` shows what can be reached."
-        )
-
-    def _known_exits(self, group: Group) -> tuple[int, ...]:
-        plan = self._model.plan
-        return tuple(map(plan.exit_index, dict.fromkeys(group.known_exits or plan.exit_names)))
-
-    def _exits_needed(self, group: Group, rows: np.ndarray) -> tuple[int, ...] | None:
-        return self._known_exits(group) if (self._model._crowd.known[rows] >= 0).any() else None
-
-    def _kind_number(self, kind: Any, what: str) -> int:
-        kinds = self._model._kinds
-        if kind not in kinds:
-            if not issubclass(kind, Pedestrian):
-                raise InputError(f"{what} is {shorten(kind)}. It must be a subclass of Pedestrian.")
-            if not isinstance(kind.behaviours, Sequence) or not all(
-                isinstance(b, Behaviour) for b in kind.behaviours
-            ):
-                raise InputError(
-                    f"{kind.__name__}.behaviours must be a list of rules, like [ExitSeeking(), MyRule()]."
-                )
-            kinds.append(kind)
-        return kinds.index(kind)
+        crowd.set_status(present, INSIDE)
 
     def _add_one(
         self, kind: type[Pedestrian], position: Sequence[float] | None, traits: Mapping[str, Any]
@@ -247,7 +128,7 @@ class Arrivals:
             )
         count = model._crowd.count
         try:
-            rows = self._enrol(group, -1)
+            rows = enrol(model, group, -1)
             self._position(group, -1, rows)
         except InputError:
             model._crowd.take_back(count)
@@ -284,23 +165,3 @@ class Arrivals:
             else:
                 model.register_agent(agent)
                 agent.unique_id = row + 1
-
-    @staticmethod
-    def _label(group: Group, number: int) -> str:
-        return group.label(number) if number >= 0 else "the new person"
-
-
-def _freedom(group: Group) -> float:
-    """Groups with the least choice are placed first."""
-    return (
-        -1.0
-        if group.positions is not None
-        else np.inf
-        if group.area is None
-        else group.area.area / max(group.count, 1)
-    )
-
-
-def _in_strips(spots: np.ndarray) -> np.ndarray:
-    """A large crowd in strips of 10 m, so that people who are near each other are near in memory too."""
-    return spots[np.lexsort((spots[:, 0], spots[:, 1] // 10))] if len(spots) > 5_000 else spots

@@ -8,91 +8,26 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-import shapely
-from pydantic import field_validator
 
 from mesa_evac import _compat
-from mesa_evac.behaviours.parameters import RuleParameters
-from mesa_evac.continuous.agents import InformedPedestrian, Pedestrian, UninformedPedestrian
+from mesa_evac.continuous.agents import Pedestrian
 from mesa_evac.continuous.arrivals import Arrivals
 from mesa_evac.continuous.crowd import Crowd
 from mesa_evac.continuous.deciding import decide
 from mesa_evac.continuous.knowledge import LEVELS, Knowledge
 from mesa_evac.continuous.navigator import Navigator
+from mesa_evac.continuous.parameters import ContinuousParameters
 from mesa_evac.continuous.perception import Perception
 from mesa_evac.continuous.surroundings import Surroundings
 from mesa_evac.continuous.watchdog import Watchdog
-from mesa_evac.errors import InputError
-from mesa_evac.geometry.placement import Region
 from mesa_evac.geometry.plan import FloorPlan
-from mesa_evac.geometry.shapes import as_area
-from mesa_evac.groups import Group, Traits
+from mesa_evac.groups import Group
 from mesa_evac.kernels.bodies import GONE, INSIDE
 from mesa_evac.kernels.bookkeeping import take_census
-from mesa_evac.model import EvacuationModel, ModelParameters
-from mesa_evac.parameters import parameter
+from mesa_evac.model import EvacuationModel
 from mesa_evac.results.trajectories import Frame
 
 _CENSUS = ("mean_speed", "mean_pressure", "max_pressure", *LEVELS)
-
-
-class ContinuousParameters(RuleParameters, Traits, ModelParameters):
-    step_length: float = parameter(0.1, "Model time in one Mesa step.", unit="s", low=0.001, high=1)
-    relaxation_time: float = parameter(
-        0.5,
-        "Time to reach the desired velocity.",
-        unit="s",
-        symbol="tau",
-        low=0.05,
-        high=10,
-        source="Helbing",
-    )
-    max_speed: float = parameter(
-        10.0, "Nobody moves faster than this.", unit="m/s", symbol="vmax", low=0.1, high=20
-    )
-    start_velocity: float = parameter(
-        0.0, "Standard deviation of each component of the first velocity.", unit="m/s", low=0, high=5
-    )
-    stop_after: int | None = parameter(None, "The run is complete at this many passages.", low=1, high=1e9)
-    stall_time: float = parameter(
-        60.0, "The run has stalled when nobody gets anywhere for this long.", unit="s", low=1, high=1e9
-    )
-    exit_runout: float = parameter(
-        0.0, "How far people walk on past an exit, still pushing.", unit="m", low=0, high=10
-    )
-    route_clearance: float | None = parameter(
-        None,
-        "Room that routes keep from corners. Default: 1 to 3 cm over the radius.",
-        unit="m",
-        low=0,
-        high=2,
-    )
-    exit_inset: float | None = parameter(
-        None,
-        "How far from its posts an exit is aimed at. Default: the route's clearance.",
-        unit="m",
-        low=0,
-        high=100,
-    )
-    reentry: bool = parameter(
-        False, "Who leaves comes in again where there is free room, for a steady state."
-    )
-    reentry_area: Any = parameter(
-        None, "Where they come in again, as WKT or shapely. Default: their group's area."
-    )
-    threads: int | None = parameter(
-        None,
-        "Threads; they never change the result. Default: one for every 8,000 people, up to the cores.",
-        low=1,
-        high=64,
-    )
-    informed_class: type = parameter(InformedPedestrian, "Agent class of the informed, from Python.")
-    uninformed_class: type = parameter(UninformedPedestrian, "Agent class of the others, from Python.")
-
-    @field_validator("reentry_area")
-    @classmethod
-    def _read_area(cls, area: Any) -> Any:
-        return None if area is None else as_area(area, "the area")
 
 
 class ContinuousModel(EvacuationModel):
@@ -123,7 +58,6 @@ class ContinuousModel(EvacuationModel):
         self._census: tuple[float, ...] = ()
         self._arrivals = Arrivals(self)
         self._arrivals.populate()
-        self._reentry_region = self._find_reentry_region()
         self._watchdog = Watchdog(self._crowd, parameters.stall_time)
 
     @property
@@ -248,20 +182,6 @@ class ContinuousModel(EvacuationModel):
     def _widest(self) -> float:
         """The largest radius in the crowd when someone first looks for a wall."""
         return float(self._crowd.radius.max())
-
-    def _find_reentry_region(self) -> Region | None:
-        area = self.parameters.reentry_area
-        if area is None or not self.people:
-            return None
-        radius = float(self._footprint(np.arange(self.people)).max())
-        floor = shapely.intersection(
-            self.plan.walkable.buffer(-radius), self._navigator.router_for(radius).reachable_area()
-        )
-        if area.intersection(floor).area == 0:
-            raise InputError(
-                "reentry_area has no spot off the walls with a way to an exit. Move or widen it."
-            )
-        return Region(area.intersection(floor))
 
 
 def _from_census(index: int, model: ContinuousModel) -> float:

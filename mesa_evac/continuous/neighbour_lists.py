@@ -60,6 +60,11 @@ class NeighbourLists:
             neighbours, owners = (_slots(len(self.lists.discs), room) for _ in range(2))
             self.lists = self.lists._replace(neighbours=neighbours, owners=owners, neighbours_a_block=room)
 
+    @property
+    def longest_move(self) -> float:
+        """What a sub-step should keep to. It is below the hard limit, to leave room for gathering speed."""
+        return 0.8 * min(self.smallest, _LONGEST_MOVE)
+
     def store(self, threads: int) -> bool:
         """Copy the bodies back to the crowd. Returns whether anyone's status changed."""
         (changed,) = _unpack(threads, self.count, self._crowd.state, self.lists)

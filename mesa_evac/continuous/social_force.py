@@ -7,8 +7,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from mesa_evac.continuous.model import ContinuousModel, ContinuousParameters
+from mesa_evac.continuous.model import ContinuousModel
 from mesa_evac.continuous.neighbour_lists import NeighbourLists
+from mesa_evac.continuous.parameters import ContinuousParameters
 from mesa_evac.continuous.steering import Steering
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.groups import Group
@@ -137,7 +138,7 @@ class SocialForceModel(ContinuousModel):
         while now < until and len(self._crowd.bodies):
             stop = min(until, self._steering.update(threads, now)) if parameters.steering else until
             neighbours.build(threads, stop - now)
-            longest_move = min(parameters.repulsion_range, parameters.wall_range, neighbours.smallest)
+            longest_move = min(parameters.repulsion_range, parameters.wall_range, neighbours.longest_move)
             limits = parameters.time_step, longest_move, neighbours.fastest, neighbours.leeway
             work = self._work_for(threads)
             now = run(

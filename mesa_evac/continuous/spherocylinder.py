@@ -8,8 +8,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from mesa_evac.continuous.model import ContinuousModel, ContinuousParameters
+from mesa_evac.continuous.model import ContinuousModel
 from mesa_evac.continuous.neighbour_lists import NeighbourLists
+from mesa_evac.continuous.parameters import ContinuousParameters
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.groups import Group
 from mesa_evac.kernels.capsules import Material

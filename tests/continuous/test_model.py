@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from scipy.spatial.distance import pdist
 
 import mesa_evac as evac
 from mesa_evac.continuous.social_force import HELBING
@@ -86,7 +87,8 @@ def test_the_datacollector_follows_the_run(room):
     assert places.iloc[0][0] < places.iloc[-1][0]  # history does not change afterwards
 
 
-def test_threads_do_not_change_the_result(room):
+@pytest.mark.parametrize("physics", [{}, HELBING | {"radius": 0.3}], ids=["ordinary", "panic"])
+def test_threads_do_not_change_the_result(room, physics):
     def run(threads):
         plan = room(40, 20, obstacles=[shapely.box(20, 5, 21, 15)])
         model = evac.SocialForceModel(
@@ -97,12 +99,13 @@ def test_threads_do_not_change_the_result(room):
             time_limit=4,
             run_seed=5,
             threads=threads,
-            sliding_friction=2.4e5,
+            **physics,
         )
         return model.run().passages, model.snapshot()
 
     one = run(1)
-    assert len(one[0]) and one[1].pressure.max() > 500
+    assert len(one[0]) > 0
+    assert pdist(one[1][["x", "y"]]).min() < 2 * one[1].radius[0]  # bodies touch
     for threads in (2, 3):
         for ours, theirs in zip(one, run(threads), strict=True):
             pd.testing.assert_frame_equal(ours, theirs, check_exact=True)

@@ -177,6 +177,7 @@ def test_people_on_one_spot_part_and_leave(room, run_watching_walls, physics):
             r"'a' has no route.*\(1.00, 1.00\)",
         ),
         ([], {"groups": [{"count": 3, "area": shapely.box(20, 0, 23, 6)}]}, "off the plan"),
+        ([(3, 0, 3.1, 2.85), (3, 3.15, 3.1, 6)], {"groups": [{"positions": [(1, 3)]}]}, "no route"),
         ([], {"groups": [{"positions": [(-1, 1)]}]}, "off the walkable area"),
         ([], {"people": 600}, "does not fit: 600 people"),
         ([], {"groups": [{"count": 1, "known_exits": ["eats"]}]}, "Did you mean 'east'"),

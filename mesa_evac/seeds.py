@@ -1,0 +1,33 @@
+"""From what a user gives as a seed to the random streams of a run."""
+
+from __future__ import annotations
+
+import zlib
+from typing import Any
+
+import numpy as np
+
+from mesa_evac.errors import InputError, shorten
+
+_SEEDS = 2**63
+
+
+def named_stream(run_seed: int, name: str) -> np.random.Generator:
+    return np.random.default_rng([run_seed, 1, zlib.crc32(name.encode())])
+
+
+def resolve_seed(run_seed: Any, rng: Any) -> int:
+    """The one that is given, a mix of both, or a fresh one."""
+
+    def checked(name: str, seed: Any) -> int:
+        if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or not 0 <= seed < _SEEDS:
+            raise InputError(f"{name} = {shorten(seed)}: it must be a whole number from 0 to 2**63 - 1.")
+        return int(seed)
+
+    if rng is None or isinstance(rng, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence):
+        if rng is None and run_seed is not None:
+            return checked("run_seed", run_seed)
+        rng = np.random.default_rng(rng).integers(2**53)  # floats and JSON readers hold it exactly
+    if run_seed is None:
+        return checked("rng", rng)
+    return int(np.random.default_rng([checked("run_seed", run_seed), checked("rng", rng)]).integers(2**53))
