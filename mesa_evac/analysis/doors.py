@@ -42,7 +42,8 @@ def find_openings(plan: FloorPlan, reach: float) -> dict[tuple[str, ...], Openin
     outline = _Outline(plan, reach)
     found: dict[tuple[str, ...], Opening] = {}
     for name, (one, other) in outline.doors.items():
-        found[name,] = Opening(outline.side(one, other), outline.side(other, one), np.empty((0, 4)))
+        sides = outline.flank(name, one, other), outline.flank(name, other, one)
+        found[name,] = Opening(*sides, np.empty((0, 4)))
     for (name, door), (other_name, other_door) in itertools.combinations(outline.doors.items(), 2):
         for (outer, inner), (other_inner, other_outer) in itertools.product(
             (door, door[::-1]), (other_door, other_door[::-1])
@@ -62,12 +63,23 @@ class _Outline:
         self.rings = [shapely.LineString(ring) for ring in points]
         self.doors: dict[str, tuple[_Post, _Post]] = {}
         self.posts: list[_Post] = []
+        self.corners: dict[str, list[_Post]] = {}
         for index, name in enumerate(plan.exit_names):
             posts = self._posts(plan.exit_segments[plan.exit_of_segment == index])
             pairs = itertools.combinations(posts, 2)
             if widest := max(pairs, key=lambda pair: abs(pair[0].point - pair[1].point), default=None):
                 self.doors[name] = widest
             self.posts += widest or posts
+            self.corners[name] = posts if plan.exits[name].area > 0 else []
+
+    def flank(self, name: str, post: _Post, opposite: _Post) -> np.ndarray:
+        """One side of an exit. An area opens the wall under it, and the side goes on beyond that."""
+
+        def apart(one: _Post, other: _Post) -> float:
+            return min(self._round(one, other, 1), self._round(one, other, -1))
+
+        beyond = [c for c in self.corners[name] if c != post and apart(c, post) < apart(c, opposite)]
+        return np.vstack([self.side(start, opposite) for start in (post, *beyond)])
 
     def side(self, post: _Post, opposite: _Post) -> np.ndarray:
         """The wall that leads away from a post: one way for a door in it, both ways for a line up to it."""
