@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _SPECIFIC_FLOW = 2.0
 """People a second that one expects a metre of exit to let through."""
-_LEAST_FLOW = 0.5
+_LEAST_FLOW = 0.8
 _SHORTEST_QUEUE = 8
 _SETTING_OFF = 2.0
 """Seconds for which someone who is slow is taken to be starting, not queueing."""
@@ -62,18 +62,21 @@ class _Stream:
         plan, going = everyone.model.plan, (route[0] == exit) & everyone.knows_exit & everyone.under_way
         desired, metre = everyone.desired_speed[going], route[1][going].astype(int)
         progress = (everyone.velocity[going] * everyone.direction[going]).sum(axis=1)
-        flow = np.bincount(metre, np.where(everyone.time_under_way[going] < _SETTING_OFF, desired, progress))
+        turning = everyone.time < everyone.state("exit_changed_at", -np.inf)[going] + _COMMITMENT
+        unsettled = turning | (everyone.time_under_way[going] < _SETTING_OFF)
+        flow = np.bincount(metre, np.where(unsettled, desired, progress))
         queued = metre[(flow < np.bincount(metre, desired) / 2)[metre]]
         self._ways = np.sort(route[1][going])
         self.has_queue = len(queued) >= _SHORTEST_QUEUE
         self._head = queued.min() if self.has_queue else 0
-        self.capacity = _SPECIFIC_FLOW * plan.exit_width(plan.exit_names[exit])
-        self.flow = max(flow[queued].mean() if self.has_queue else flow.max(initial=0), _LEAST_FLOW)
+        self.capacity = self._of_exit = _SPECIFIC_FLOW * plan.exit_width(plan.exit_names[exit])
+        self.flow = max(flow[queued].mean() if self.has_queue else 0, flow[:3].sum() / 3, _LEAST_FLOW)
 
     def time_from(self, way: np.ndarray, speed: np.ndarray) -> np.ndarray:
         """The seconds to the exit for people who are so far from it and would walk so fast."""
-        ahead = np.searchsorted(self._ways, way) - np.searchsorted(self._ways, self._head)
-        return np.maximum(way, np.minimum(way, self._head) + speed * ahead / self.capacity) / speed
+        ahead, past_queue = np.searchsorted(self._ways, way), np.searchsorted(self._ways, self._head)
+        queueing = np.minimum(way, self._head) / speed + (ahead - past_queue) / self.capacity
+        return np.maximum.reduce([way / speed, ahead / self._of_exit, queueing])
 
 
 def _streams(everyone: People) -> list[_Stream]:
@@ -88,7 +91,8 @@ def _streams(everyone: People) -> list[_Stream]:
 
 def _review(people: People, chosen: np.ndarray) -> None:
     changes, changed_at = people.state("exit_changes", 0), people.state("exit_changed_at", -np.inf)
-    thinking = (people.rng.random(len(people)) < _REVIEW_CHANCE) & (chosen >= 0) & people.under_way
+    rng = people.model.stream("exit choice")
+    thinking = (rng.random(len(people)) < _REVIEW_CHANCE) & (chosen >= 0) & people.under_way
     thinking &= (people.time >= changed_at + _COMMITMENT) & (people.desired_speed > 0)
     if len(people.model.plan.exits) < 2 or not thinking.any():
         return
@@ -100,7 +104,7 @@ def _review(people: People, chosen: np.ndarray) -> None:
     to_beat = present * _WORTH_CHANGING[changes] - _LEAST_GAIN
     best, least = _quickest_other(people, chosen, streams, to_beat)
     for exit in np.unique(best[best >= 0]).tolist():
-        who = people.rng.permutation((best == exit).nonzero()[0])
+        who = rng.permutation((best == exit).nonzero()[0])
         # Each who goes lengthens the new queue and shortens the old. Without this, too many go at once.
         who = who[least[who] + 2 * np.arange(len(who)) / streams[exit].capacity < to_beat[who]]
         chosen[who], changes[who], changed_at[who] = exit, changes[who] + 1, people.time

@@ -102,8 +102,9 @@ class Navigator:
         return lengths
 
     def nearest_known(self, rows: np.ndarray) -> np.ndarray:
-        """The nearest known exit of rows that know one; -1 where there is no way."""
-        self.ways(rows, self._crowd.known[rows])
+        """The nearest known exit of rows that know one, unless they chose another; -1 for no way."""
+        chosen = self._crowd.column("state_chosen_exit", -1)[rows]
+        self.ways(rows, np.where(chosen >= 0, chosen, self._crowd.known[rows]))
         return self._crowd.route["exit"][rows]
 
     def _router_number(self, radius: float) -> int:
