@@ -44,9 +44,10 @@ _PATIENCE = 3.0
 """Seconds for which one is held up by people who stand before one squeezes past."""
 _NUDGE = 0.7
 """The speed at which one then presses on."""
+_DETOUR, _DETOUR_TIME, _DETOUR_SPEED = 1.7, 1.6, 0.5
 
-HABIT = np.dtype((np.record, [("time_gap", "f4"), ("held_up", "f4")]))
-"""What a person carries from one look to the next. Both are 0 before the first."""
+HABIT = np.dtype((np.record, [(name, "f4") for name in ("time_gap", "held_up", "detour", "detour_left")]))
+"""What a person carries from one look to the next. All are 0 before the first."""
 
 
 class Manner(NamedTuple):
@@ -188,6 +189,17 @@ def _speed(
     return max(gap / habit.time_gap, _SHUFFLE, _NUDGE * (habit.held_up / _PATIENCE - 1))
 
 
+@formula
+def _consider_detour(me: np.record, habit: np.record, walls: SegmentIndex, interval: float) -> None:
+    """Between two who stand, the urges cancel. Before squeezing through, try once to walk round them."""
+    habit.detour_left = max(habit.detour_left - interval, 0.0)
+    if habit.held_up >= _PATIENCE / 3 and habit.detour_left == 0 and habit.detour == 0:
+        right_is_free = _has_room_beside(me, me, walls, -1.0 - me.radius)
+        habit.detour, habit.detour_left = -_DETOUR if right_is_free else _DETOUR, _DETOUR_TIME
+    elif me.vx * me.ex + me.vy * me.ey > me.speed / 2 and habit.detour_left == 0:
+        habit.detour = 0.0
+
+
 @kernel
 def steer(
     worker: int,
@@ -211,10 +223,14 @@ def steer(
         if me.speed == 0:
             continue
         seen = scratch[worker, : _in_view(walkers, cells, i, scratch[worker])]
-        swerve[me.row] = _swerve(me, walkers, seen, walls)
+        habit = habits[me.row]
+        swerve[me.row] = habit.detour if habit.detour_left > 0 else _swerve(me, walkers, seen, walls)
         gap, leader = _headway(me, walkers, seen, walls, swerve[me.row])
-        _adapt(habits[me.row], gap, manner)
+        _adapt(habit, gap, manner)
         if leader >= 0:
-            speed = _speed(me, walkers[leader], walls, gap, habits[me.row], manner.interval)
+            speed = _speed(me, walkers[leader], walls, gap, habit, manner.interval)
             pace[me.row] = min(speed / me.speed, 1.0)
+        if habit.detour_left > 0:  # most of that way is out of view
+            pace[me.row] = min(pace[me.row], _DETOUR_SPEED / me.speed)
+        _consider_detour(me, habit, walls, manner.interval)
     return (0,)
