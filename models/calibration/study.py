@@ -1,0 +1,109 @@
+"""The default walking model against measured flows and Weidmann's curve."""
+
+import argparse
+from pathlib import Path
+
+import experiments as lab
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+
+def bottlenecks(quick):
+    """By name and width. The last ones vary what the fit did not."""
+    cases = {("gate", 0.5): lab.gate(), ("gap", 3.0): lab.gap()}
+    for length in (1,) if quick else (1, 4, 0):
+        for width in (1.2,) if quick else lab.WIDTH_SERIES:
+            cases[f"{length} m long", width] = lab.passage(width, length)
+    if not quick:
+        cases |= {("other width", width): lab.passage(width) for width in (0.6, 0.7, 0.8)}
+        cases |= {("other width", width): lab.passage(width, people=400) for width in (4.0, 5.0)}
+        for width in (1.0, 2.0):
+            cases |= {(f"{length} m long", width): lab.passage(width, length) for length in (0.2, 2)}
+            cases |= {(f"{count} people", width): lab.passage(width, people=count) for count in (60, 400)}
+    return cases
+
+
+def flows(cases, runs, measure=lab.flow, **parameters):
+    rows = []
+    for (name, width), case in cases.items():
+        values = pd.Series([measure(case, seed, **parameters) for seed in range(runs)])
+        rows.append((name, width, case.measured, values.mean(), values.sem(), values.min()))
+    table = pd.DataFrame(rows, columns=["case", "width", "measured", "flow", "sem", "least"])
+    return table.assign(percent_off=100 * (table["flow"] / table["measured"] - 1))
+
+
+def speeds(widths, densities, runs):
+    rows = [
+        (width, filled, *lab.corridor_speed(filled, width, seed))
+        for width in widths
+        for filled in densities
+        for seed in range(runs)
+    ]
+    table = pd.DataFrame(rows, columns=["width", "filled", "density", "speed"])
+    table["off"] = table["speed"] - lab.weidmann(table["density"])
+    groups = table.groupby(["width", "filled"])
+    return groups.mean().assign(sem=groups["off"].sem()).reset_index()
+
+
+def counterflows(widths, runs):
+    rows = [{"width": width, **lab.counterflow(width, seed)} for width in widths for seed in range(runs)]
+    table = pd.DataFrame(rows).assign(complete=lambda table: table["outcome"] == "complete")
+    return table.groupby("width").agg({"complete": "sum", "time": ["mean", "max"]})
+
+
+def draw(flow, peer, speed):
+    figure = Figure(figsize=(11, 4.2), layout="constrained")
+    left, right = figure.subplots(1, 2)
+    real = flow.dropna(subset="measured").drop_duplicates("width")
+    left.errorbar(real["width"], real["measured"], 0.15 * real["measured"], fmt="ko", label="measured, ±15 %")
+    lines = {
+        "1 m long": flow[flow["case"].isin(["gate", "gap", "1 m long"])],
+        "4 m long": flow[flow["case"] == "4 m long"],
+        "door in the outer wall": flow[flow["case"] == "0 m long"],
+        "JuPedSim's defaults, 1 m long": peer,
+    }
+    for label, part in lines.items():
+        if len(part):
+            left.plot(*part.sort_values("width")[["width", "flow"]].to_numpy().T, ".-", label=label)
+    left.set(xlabel="width (m)", ylabel="flow (1/s)", title="Bottlenecks")
+    density = np.linspace(0.2, 5.4, 100)
+    curve = lab.weidmann(density)
+    right.plot(density, curve, "k", label="Weidmann, ±0.2 m/s")
+    right.fill_between(density, curve - 0.2, curve + 0.2, where=density <= 3.5, color="0.9")
+    for width, part in speed.groupby("width"):
+        right.plot(part["density"], part["speed"], ".-", label=f"{width} m wide")
+    right.set(xlabel="density (1/m²)", ylabel="speed (m/s)", title="Corridors", ylim=(0, None))
+    left.legend(), right.legend()
+    return figure
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="one run of a few cases")
+    parser.add_argument("--jupedsim", action="store_true", help="also run JuPedSim (the benchmark extra)")
+    parser.add_argument("--out", type=Path, default=Path(__file__).parent)
+    options = parser.parse_args()
+    quick, cases, tables = options.quick, bottlenecks(options.quick), {}
+    tables["flows"] = flows(cases, 1 if quick else 5)
+    if quick:
+        tables |= {"speeds": speeds([2], [1, 3], 1), "counterflow": counterflows([2], 1)}
+    else:
+        some = {key: cases[key] for key in [("gate", 0.5), ("1 m long", 1.2), ("gap", 3.0)]}
+        tables["flows at a tenth of the step"] = flows(some, 5, time_step=0.0025)
+        tables["speeds"] = speeds([2, 4, 8], [0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4.5, 5.4], 3)
+        tables["counterflow"] = counterflows([2, 4, 8], 5)
+    if options.jupedsim:
+        import peer
+
+        same = {key: case for key, case in cases.items() if key[0] in ("gate", "gap", "1 m long")}
+        tables["JuPedSim"] = flows(same, 1 if quick else 2, peer.flow)
+    for name, table in tables.items():
+        print(f"\n{name}\n{table.round(2).to_string()}")
+    options.out.mkdir(parents=True, exist_ok=True)
+    figure = draw(tables["flows"], tables.get("JuPedSim", []), tables["speeds"])
+    figure.savefig(options.out / "calibration.png", dpi=110)
+
+
+if __name__ == "__main__":
+    main()
