@@ -7,7 +7,7 @@ import numpy as np
 from mesa_evac.continuous.crowd import Crowd
 from mesa_evac.continuous.surroundings import Surroundings
 from mesa_evac.kernels.cells import sort_into_cells
-from mesa_evac.kernels.steering import HABIT, Manner, steer
+from mesa_evac.kernels.steering import HABIT, WALL_REACH, Manner, steer
 from mesa_evac.kernels.steering_walkers import WALKER, describe, follow_out
 from mesa_evac.kernels.threads import shared_out
 
@@ -35,15 +35,13 @@ class Steering:
         return self._next_look
 
     def _look(self, threads: int, now: float) -> None:
-        crowd, rows, surroundings = self._crowd, self._crowd.bodies, self._surroundings
+        crowd, rows, walls = self._crowd, self._crowd.bodies, self._surroundings.walls("steering", WALL_REACH)
         most = len(rows) + len(self._walkers)
         walkers, spots = np.empty(most, WALKER), np.empty((most, 2))
-        _describe(
-            threads, len(rows), crowd.state, rows, surroundings.walls("steering", 0.75), now, walkers, spots
-        )
+        _describe(threads, len(rows), crowd.state, rows, walls, now, walkers, spots)
         count = follow_out(crowd.state, self._walkers, self._last_look, now, walkers, spots, len(rows))
         cells = sort_into_cells(spots, np.arange(count), _CELL)
         self._walkers = walkers.take(cells.order)
         scratch = np.empty((threads, count + 1), np.uint32)
         choices = crowd.column("habit", _NO_HABIT), crowd.pace, crowd.swerve
-        _steer(threads, count, self._walkers, cells, surroundings.sight, self._manner, scratch, *choices)
+        _steer(threads, count, self._walkers, cells, walls, self._manner, scratch, *choices)

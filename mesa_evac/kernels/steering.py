@@ -13,10 +13,12 @@ from numpy import uint64 as u8
 
 from mesa_evac.kernels.cells import Cells, lines_near, run_near
 from mesa_evac.kernels.jit import formula, kernel
-from mesa_evac.kernels.segment_index import SegmentIndex, is_clear
-from mesa_evac.kernels.segments import length
+from mesa_evac.kernels.segment_index import SegmentIndex, cell_at, is_clear
+from mesa_evac.kernels.segments import crossing, length
 
 _VIEW_RADIUS, _VIEW_CENTRE = 1.4, 1.1
+WALL_REACH = (_VIEW_RADIUS + _VIEW_CENTRE) / 2
+"""An index of walls with this reach lists, at the middle of a line of sight, all that could cut it."""
 
 _BERTH = 0.2
 """The room that one likes to have in passing."""
@@ -76,7 +78,11 @@ def _sees(me: np.record, other: np.record, walls: SegmentIndex) -> bool:
     dx, dy = other.x - me.x, other.y - me.y
     if dx * dx + dy * dy < (me.wall_distance + other.wall_distance) ** 2:
         return True
-    return is_clear(walls, me.x, me.y, dx, dy, 0.0)
+    cell = cell_at(walls, me.x + dx / 2, me.y + dy / 2)
+    for slot in range(u8(walls.start[cell]), u8(walls.start[cell + 1])):
+        if crossing(me.x, me.y, dx, dy, walls.segments, walls.items[slot]) <= 1.0:
+            return False
+    return True
 
 
 @formula
@@ -144,12 +150,17 @@ def _headway(
     """The least gap along the swerved heading and whom it is to; infinity and -1 for nobody."""
     cos, sin = math.cos(swerve), math.sin(swerve)
     ux, uy = cos * me.ex - sin * me.ey, sin * me.ex + cos * me.ey
-    least, leader = math.inf, -1
-    for j in seen:
-        gap = _gap(me, walkers[j], ux, uy)
-        if gap < least and _sees(me, walkers[j], walls):
-            least, leader = gap, j
-    return least, leader
+    while True:  # lines of sight are dear, so only the winner's is checked
+        least, place = math.inf, -1
+        for k in range(len(seen)):
+            gap = _gap(me, walkers[seen[k]], ux, uy)
+            least, place = min(gap, least), k if gap < least else place
+        if place < 0:
+            return least, -1
+        if _sees(me, walkers[seen[place]], walls):
+            return least, int(seen[place])
+        seen[place] = seen[-1]
+        seen = seen[:-1]
 
 
 @formula

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from mesa_evac.kernels.cells import sort_into_cells
 from mesa_evac.kernels.segment_index import index_segments
-from mesa_evac.kernels.steering import HABIT, Manner, steer
+from mesa_evac.kernels.steering import HABIT, WALL_REACH, Manner, steer
 from mesa_evac.kernels.steering_walkers import WALKER
 
 FAR_WALL = (-9, -9, -9, 9)
@@ -19,7 +19,7 @@ def look(*people, wall=FAR_WALL, cell=0.7, time_gap=0.0):
         for name, value in (usual | person).items():
             walkers[name][row] = value
     cells = sort_into_cells(np.column_stack([walkers["x"], walkers["y"]]), np.arange(len(people)), cell)
-    walls = index_segments(np.array([wall], float), (-9, -9, 9, 9), 0.0)
+    walls = index_segments(np.array([wall], float), (-9, -9, 9, 9), WALL_REACH)
     pace, swerve, habits = np.ones(len(people)), np.zeros(len(people)), np.zeros(len(people), HABIT)
     habits["time_gap"], scratch = time_gap, np.empty((1, len(people) + 1), np.uint32)
     arguments = walkers.take(cells.order), cells, walls, Manner(0.3, 0.8, 0.2), scratch, habits, pace, swerve
