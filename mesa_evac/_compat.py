@@ -18,6 +18,12 @@ def release(model: mesa.Model) -> None:
     getattr(mesa.Agent, "_ids", {}).pop(model, None)
 
 
+def drop_mesa_scenario(model: mesa.Model) -> None:
+    """Without this, the Reset of Mesa 3.5's SolaraViz passes ``scenario=``, which our models do not take."""
+    if hasattr(model, "_scenario"):
+        model._scenario = None
+
+
 class SharedLayer(PropertyLayer):
     """A property layer on somebody else's array. Where Mesa would replace the array, this writes into it."""
 
