@@ -185,7 +185,7 @@ class EvacuationModel(mesa.Model):
             summary=self.summary,
             tables=self._tables(),
             plan=self.plan,
-            parameters=self.parameters.plain(),
+            parameters=self.parameters.plain() | {"people": sum(group.count for group in self.groups)},
             groups=[group.plain() for group in self.groups],
             time_unit=self.time_unit,
             recording=self._recorder.trajectories if self._recorder else None,
