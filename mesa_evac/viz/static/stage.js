@@ -25,11 +25,11 @@ class Player {
     for (const name of ["_scene", "_frame", "_placing"]) model.on(`change:${name}`, this.onChange);
     this.receive();
     this.ask("open");
+    this.clock = performance.now();
     this.timer = requestAnimationFrame((now) => this.animate(now));
   }
 
   close() {
-    this.playing = false;
     cancelAnimationFrame(this.timer);
     this.observer.disconnect();
     for (const name of ["_scene", "_frame", "_placing"]) this.model.off(`change:${name}`, this.onChange);
@@ -37,7 +37,7 @@ class Player {
 
   setPlaying(playing) {
     if (this.playing && !playing) this.ask("pause"); // the plots may be a moment behind
-    Object.assign(this, { playing, owed: this.scene.step, clock: performance.now() });
+    Object.assign(this, { playing, owed: this.scene.step });
     this.toolbar.update(playing, this.running);
   }
 
@@ -56,25 +56,18 @@ class Player {
     this.send();
   }
 
-  /** Send the next request, unless one is under way. */
+  /** Send the next request, unless one is under way. Model time that is owed is paid in whole steps. */
   send() {
     if (this.asked !== null) return;
-    if (this.playing && !this.queue.length && !document.hidden) this.queueSteps();
+    const now = performance.now();
+    if (this.playing && !this.queue.length && this.owed >= this.scene.step) {
+      const by = Math.floor(this.owed / this.scene.step) * this.scene.step;
+      this.owed -= by;
+      this.queue.push({ type: "advance", run: this.scene.run, by });
+    }
     if (!this.queue.length) return;
-    this.asked = performance.now();
+    this.asked = now;
     this.model.send(this.queue.shift());
-  }
-
-  /** Model time that has fallen due is asked for in whole steps. A slow model runs up only a little debt. */
-  queueSteps() {
-    const [now, rate, { step, run }] = [performance.now(), this.speed / 1000, this.scene];
-    this.owed = Math.min(this.owed + rate * (now - this.clock), Math.max(2 * step, rate * LONGEST_DEBT));
-    this.clock = now;
-    const by = Math.floor(this.owed / step) * step;
-    this.owed -= by;
-    clearTimeout(this.alarm);
-    if (by) this.queue.push({ type: "advance", run, by });
-    else this.alarm = setTimeout(() => this.send(), (step - this.owed) / rate + 1);
   }
 
   receive() {
@@ -146,7 +139,12 @@ class Player {
 
   animate(now) {
     this.timer = requestAnimationFrame((later) => this.animate(later));
-    this.send();
+    if (this.playing) {
+      const most = Math.max(2 * this.scene.step, (this.speed * LONGEST_DEBT) / 1000);
+      this.owed = Math.min(this.owed + (this.speed * Math.max(now - this.clock, 0)) / 1000, most);
+      this.send();
+    }
+    this.clock = now;
     if (this.panes.filter((pane) => pane.draw(performance.now())).length) {
       this.node.counts.drawn += 1;
       this.node.counts.frames += this.unseen ? 1 : 0;
