@@ -28,4 +28,5 @@ def flow(bottleneck, seed):
         simulation.iterate(20)
         through = len(start) - sum(agent.position[1] < 0 for agent in simulation.agents())
         times += [simulation.elapsed_time()] * (through - len(times))
-    return flow_of(times + [np.inf] * (len(start) - len(times)))
+    jammed = len(times) <= 0.9 * len(start)
+    return 0.0 if jammed else flow_of(times + [np.inf] * (len(start) - len(times)))

@@ -24,10 +24,10 @@ def bottlenecks(quick):
     return cases
 
 
-def flows(cases, runs, measure=lab.flow, **parameters):
+def flows(cases, runs, measure=lab.flow):
     rows = []
     for (name, width), case in cases.items():
-        values = pd.Series([measure(case, seed, **parameters) for seed in range(runs)])
+        values = pd.Series([measure(case, seed) for seed in range(runs)])
         rows.append((name, width, case.measured, values.mean(), values.sem(), values.min()))
     table = pd.DataFrame(rows, columns=["case", "width", "measured", "flow", "sem", "least"])
     return table.assign(percent_off=100 * (table["flow"] / table["measured"] - 1))
@@ -78,31 +78,30 @@ def draw(flow, peer, speed):
     return figure
 
 
+def shown(name, table):
+    print(f"\n{name}\n{table.round(2).to_string()}", flush=True)
+    return table
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="one run of a few cases")
     parser.add_argument("--jupedsim", action="store_true", help="also run JuPedSim (the benchmark extra)")
     parser.add_argument("--out", type=Path, default=Path(__file__).parent)
     options = parser.parse_args()
-    quick, cases, tables = options.quick, bottlenecks(options.quick), {}
-    tables["flows"] = flows(cases, 1 if quick else 5)
-    if quick:
-        tables |= {"speeds": speeds([2], [1, 3], 1), "counterflow": counterflows([2], 1)}
-    else:
-        some = {key: cases[key] for key in [("gate", 0.5), ("1 m long", 1.2), ("gap", 3.0)]}
-        tables["flows at a tenth of the step"] = flows(some, 5, time_step=0.0025)
-        tables["speeds"] = speeds([2, 4, 8], [0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4.5, 5.4], 3)
-        tables["counterflow"] = counterflows([2, 4, 8], 5)
+    quick, cases = options.quick, bottlenecks(options.quick)
+    flow = shown("flows", flows(cases, 1 if quick else 3))
+    densities = [0.5, 1, 1.5, 2, 2.5, 3.5, 5.4]
+    speed = shown("speeds", speeds([2], [1, 3], 1) if quick else speeds([2, 5], densities, 2))
+    shown("counterflow", counterflows([2], 1) if quick else counterflows([2, 4, 8], 3))
+    theirs = []
     if options.jupedsim:
         import peer
 
-        same = {key: case for key, case in cases.items() if key[0] in ("gate", "gap", "1 m long")}
-        tables["JuPedSim"] = flows(same, 1 if quick else 2, peer.flow)
-    for name, table in tables.items():
-        print(f"\n{name}\n{table.round(2).to_string()}")
+        same = [("gate", 0.5), ("1 m long", 1.2), ("1 m long", 2.0), ("gap", 3.0)]
+        theirs = shown("JuPedSim", flows({key: cases[key] for key in same if key in cases}, 1, peer.flow))
     options.out.mkdir(parents=True, exist_ok=True)
-    figure = draw(tables["flows"], tables.get("JuPedSim", []), tables["speeds"])
-    figure.savefig(options.out / "calibration.png", dpi=110)
+    draw(flow, theirs, speed).savefig(options.out / "calibration.png", dpi=110)
 
 
 if __name__ == "__main__":
