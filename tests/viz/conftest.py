@@ -115,7 +115,10 @@ class Tab:
         self.page.get_by_role("option", name=option, exact=True).click()
 
     def choose(self, scenario):
+        """The canvas changes before the settings do, so this also waits for the old settings to go."""
+        seed = self.page.get_by_label("Seed", exact=True).element_handle()
         self.pick("Scenario", scenario)
+        self.page.wait_for_function("(field) => !field.isConnected", arg=seed)
         self.page.locator(".evac-heading", has_text=scenario).wait_for()
 
     def enter(self, label, text):
