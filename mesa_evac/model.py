@@ -11,6 +11,7 @@ import mesa
 import numpy as np
 import pandas as pd
 
+from mesa_evac import _compat
 from mesa_evac.errors import InputError, shorten
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.groups import MAX_PEOPLE, Group, resolve_groups
@@ -68,6 +69,7 @@ class EvacuationModel(mesa.Model):
     ) -> None:
         self.run_seed = resolve_seed(run_seed, rng)
         super().__init__(rng=self.run_seed)
+        _compat.drop_mesa_scenario(self)
         self.parameters: Any = self.Parameters(**kwargs)
         if not isinstance(plan, FloorPlan):
             raise InputError(f"plan must be a FloorPlan, not {shorten(plan)}.")

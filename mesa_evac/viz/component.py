@@ -7,7 +7,6 @@ from typing import Any
 import solara
 from mesa.visualization.utils import update_counter
 
-from mesa_evac._compat import drop_mesa_scenario
 from mesa_evac.model import EvacuationModel
 from mesa_evac.viz.pane import Pane
 from mesa_evac.viz.stage import Stage
@@ -22,7 +21,6 @@ def CrowdComponent(model: EvacuationModel, colour_by: str | None = None, height:
     """
     stage = solara.use_memo(lambda: Stage(height=css_height(height), player=False, plots=False), [height])
     look = first_look([model], colour_by)
-    drop_mesa_scenario(model)
 
     def draw() -> None:
         if stage.models == [model]:
