@@ -14,7 +14,7 @@ def main():
     options = parser.parse_args()
     table = evac.sweep(
         evac.CompetitiveEgress,
-        {"desired_speed": [1.0, 3.0], "time_step": [0.00014, 0.001, 0.0014]},
+        {"desired_speed": [1.0, 3.0], "time_step": [0.0001, 0.00014, 0.001, 0.0014]},
         runs=options.runs,
         fixed={"time_limit": DURATION},
         workers=1,
