@@ -38,13 +38,15 @@ def open_room_row():
         open_room(10_000), jupedsim.SocialForceModel(), jupedsim.SocialForceModelAgentParameters
     )
     peer.iterate(10)
-    start = time.process_time()
-    peer.iterate(300)
-    theirs = (time.process_time() - start) / 3
-    ours = np.median([cost(open_room(10_000), 3) for _ in range(5)])
+    theirs = ours = 0.0
+    for _ in range(6):  # in turns, since the machine's speed drifts
+        start = time.process_time()
+        peer.iterate(50)
+        theirs += (time.process_time() - start) / 3
+        ours += cost(open_room(10_000), 3) / 6
     return row(
         "10,000 people in an open room, social force, a simulated second",
-        f"{ours * 1e3:.0f} ms; step 10 ms or less, 1 thread",
+        f"{ours * 1e3:.0f} ms; step 20 ms or less, 1 thread",
         f"JuPedSim {jupedsim.__version__} social force: {theirs:.2f} s; step 10 ms, 1 thread",
         theirs / ours,
         at_least=60,
@@ -65,12 +67,12 @@ def university_row():
     peer = jupedsim_copy(
         model, jupedsim.CollisionFreeSpeedModel(), jupedsim.CollisionFreeSpeedModelAgentParameters
     )
-    while peer.agent_count() and peer.elapsed_time() < 2 * max(lengths):  # it can jam for good in an aisle
+    while peer.agent_count() and peer.elapsed_time() < np.mean(lengths):
         peer.iterate(10)
     theirs = time.process_time() - start
     return row(
         "The university floor, 600 people, default movement, whole run with set-up",
-        f"{np.mean(costs):.2f} s for {np.mean(lengths):.0f} simulated s; step 10 ms or less, 1 thread",
+        f"{np.mean(costs):.2f} s for {np.mean(lengths):.0f} simulated s; step 25 ms or less, 1 thread",
         f"JuPedSim collision-free speed: {theirs:.1f} s for {peer.elapsed_time():.0f} simulated s, "
         f"{peer.agent_count()} left inside; step 10 ms, 1 thread",
         theirs / np.mean(costs),
@@ -78,8 +80,11 @@ def university_row():
     )
 
 
-def lammps_cost():
-    """225 discs pressed on a wall by the paper's social and desire forces. LAMMPS is spared the friction."""
+def lammps_cost(aiming):
+    """225 discs under the paper's social and desire forces, pressed straight on a wall or aiming at two doors.
+
+    The doors stay shut, and LAMMPS is spared the friction.
+    """
     from lammps import lammps
 
     peer = lammps(cmdargs=["-log", "none", "-screen", "none"])
@@ -97,7 +102,11 @@ def lammps_cost():
         pair_coeff * * 2000 0.08 0.6 0 0
         neighbor 0.3 bin
         fix move all nve
-        fix want all addforce 560 0 0
+        variable dx atom 20-x
+        variable dy atom 10+1.1*(2*(y>10)-1)-y
+        variable fx atom 560*v_dx/sqrt(v_dx^2+v_dy^2)
+        variable fy atom 560*v_dy/sqrt(v_dx^2+v_dy^2)
+        fix want all addforce {"v_fx v_fy" if aiming else "560 0"} 0
         fix brake all viscous 140
         fix walls all wall/harmonic xlo EDGE 2e5 1 0.3 xhi EDGE 2e5 1 0.3
         fix sides all wall/harmonic ylo EDGE 2e5 1 0.3 yhi EDGE 2e5 1 0.3
@@ -107,27 +116,36 @@ def lammps_cost():
         timestep 1e-4
     """)
     start = time.process_time()
-    peer.command("run 20000")
-    return (time.process_time() - start) / 2, peer.version()
+    peer.command("run 10000")
+    return time.process_time() - start, peer.version()
 
 
-def two_door_row():
-    theirs, version = in_own_process(__file__, "lammps_cost", LD_LIBRARY_PATH=str(Path(sys.prefix) / "lib"))
+def two_door_row(aiming):
     evac.TwoDoorRoom(time_limit=5).run()
-    start = time.process_time()
-    simulated = sum(evac.TwoDoorRoom(run_seed=seed).run().summary["time"] for seed in range(8))
-    ours = (time.process_time() - start) / simulated
+    libraries, theirs, ours = str(Path(sys.prefix) / "lib"), [], []
+    for seed in range(5):
+        seconds, version = in_own_process(__file__, "lammps_cost", aiming, LD_LIBRARY_PATH=libraries)
+        start = time.process_time()
+        simulated = evac.TwoDoorRoom(run_seed=seed).run().summary["time"]
+        ours.append((time.process_time() - start) / simulated)
+        theirs.append(seconds)
+    work = "aiming at the doors" if aiming else "only pressing on a wall"
     return row(
         "The two-door room, a simulated second",
-        f"{ours * 1e3:.1f} ms; step 10 ms or less, 1 thread",
-        f"LAMMPS {version}, no friction: {theirs * 1e3:.0f} ms; step 0.1 ms, 1 thread",
-        theirs / ours,
+        f"{np.mean(ours) * 1e3:.1f} ms; step 20 ms or less, 1 thread",
+        f"LAMMPS {version}, {work}: {np.mean(theirs) * 1e3:.0f} ms; step 0.1 ms, 1 thread",
+        np.mean(theirs) / np.mean(ours),
         at_least=150,
     )
 
 
 def measure():
-    return [open_room_row(), *([university_row()] if UNIVERSITY.exists() else []), two_door_row()]
+    return [
+        open_room_row(),
+        *([university_row()] if UNIVERSITY.exists() else []),
+        two_door_row(True),
+        two_door_row(False),
+    ]
 
 
 if __name__ == "__main__":

@@ -1,7 +1,8 @@
 """How the cost grows with people, threads, walls and duration. Reads memory as Linux reports it."""
 
-import resource
+import re
 import time
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -11,7 +12,8 @@ import mesa_evac as evac
 
 
 def megabytes():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    """This process's peak. ``getrusage`` would count that of its parent too."""
+    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
 
 
 def one_size(people, threads):
@@ -19,41 +21,32 @@ def one_size(people, threads):
     base, start = megabytes(), time.perf_counter()
     model = open_room(people, threads=threads)
     set_up = time.perf_counter() - start
-    seconds = cost(model, 2, time.perf_counter)
-    return {
-        "set_up": set_up,
-        "cost": seconds,
-        "peak": megabytes(),
-        "own": megabytes() - base,
-        "end": model.snapshot().x.sum(),
-    }
+    cost(model, 0.5)
+    return {"set_up": set_up, "peak": megabytes(), "own": megabytes() - base}
+
+
+def in_turns(people, threads, rounds):
+    """The costs of several models stepped in turns, since the machine's speed drifts, and where they end."""
+    models = [open_room(count, threads=number) for count, number in zip(people, threads, strict=True)]
+    costs = np.mean(
+        [[cost(model, 0.4, time.perf_counter) for model in models] for _ in range(rounds)], axis=0
+    )
+    return costs, [model.snapshot() for model in models]
 
 
 def size_rows():
-    small, middle, large = (
-        in_own_process(__file__, "one_size", people, 1) for people in (10_000, 100_000, 1_000_000)
-    )
-    both = in_own_process(__file__, "one_size", 100_000, 2)
-    if both["end"] != middle["end"]:
+    middle, large = (in_own_process(__file__, "one_size", people, 2) for people in (100_000, 1_000_000))
+    open_room(100).run()
+    (one, two), ends = in_turns([100_000] * 2, [1, 2], 20)
+    if not ends[0].equals(ends[1]):
         raise AssertionError("two threads gave another result than one")
-    each = [run["cost"] / people * 1e6 for run, people in ((small, 1e4), (middle, 1e5), (large, 1e6))]
+    sizes = [10_000, 100_000, 1_000_000]
+    each = in_turns(sizes, [1] * 3, 5)[0] / sizes * 1e6
     stadium = "100,000 people, two threads"
     return [
-        row(
-            f"{stadium}, a simulated second",
-            f"{both['cost']:.2f} s",
-            "real time",
-            1 / both["cost"],
-            at_least=1,
-        ),
-        row(f"{stadium}, peak memory", f"{both['peak']:.0f} MB", "1 GB", both["peak"] / 1000, at_most=1),
-        row(
-            f"{stadium}, same result",
-            f"{both['cost']:.2f} s",
-            f"one thread: {middle['cost']:.2f} s",
-            middle["cost"] / both["cost"],
-            at_least=1.6,
-        ),
+        row(f"{stadium}, a simulated second", f"{two:.2f} s", "real time", 1 / two, at_least=1),
+        row(f"{stadium}, same result", f"{two:.2f} s", f"one thread: {one:.2f} s", one / two, at_least=1.6),
+        row(f"{stadium}, peak memory", f"{middle['peak']:.0f} MB", "1 GB", middle["peak"] / 1000, at_most=1),
         row("Set-up of 100,000 people", f"{middle['set_up']:.1f} s", "5 s", middle["set_up"] / 5, at_most=1),
         row(
             "Cost a person and simulated second, one thread",

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mesa_evac.kernels.bookkeeping import normalise
+
 if TYPE_CHECKING:
     from mesa_evac.continuous.people import People
 
@@ -38,4 +40,6 @@ class Behaviour:
 
 def normalised(vectors: np.ndarray) -> np.ndarray:
     """Each row at length one; zero stays zero."""
-    return vectors / np.sqrt(np.maximum(vectors[:, :1] ** 2 + vectors[:, 1:] ** 2, 1e-30))
+    units = np.array(vectors, dtype=float, order="C")
+    normalise(units)
+    return units

@@ -32,8 +32,11 @@ class Memory(Behaviour):
             return None
         persuaded = people.rng.random(len(people)) < parameters.memory_update
         updated = (heard >= 0) & ((exits < 0) | persuaded)
-        exits[:] = np.where(people.knows_exit, -1, np.where(updated, heard, exits))
-        spots[:] = np.where(updated[:, None], people.state("heard_spot", (0.0, 0.0)), spots)
+        who = updated.nonzero()[0]
+        exits[who] = heard[who]
+        exits[people.knows_exit] = -1
+        for remembered, told in zip(spots.T, people.state("heard_spot", (0.0, 0.0)).T, strict=True):
+            remembered[who] = told[who]  # x, then y: several times faster than whole rows
         way = people.way_to_spot(exits, spots)
         if parameters.forget_distance:
             exits[way[:, 0] ** 2 + way[:, 1] ** 2 < parameters.forget_distance**2] = -1

@@ -144,7 +144,7 @@ class People:
         """The mean over visible neighbours of ``vectors``, one for each of ``everyone``; zero if alone."""
         who, vectors = self._who(where), self._checked("vectors", vectors, len(self._crowd.inside), 2)
         return self.spread(
-            who, self.model._perception.mean_seen(self._places[who], vectors.astype(float)), 0.0
+            who, self.model._perception.mean_seen(self._places[who], vectors.astype(float, copy=False)), 0.0
         )
 
     # Exits
@@ -195,7 +195,10 @@ class People:
 
     def way_to_spot(self, exits: np.ndarray, spots: np.ndarray) -> np.ndarray:
         """From each person to a spot near an exit, in metres; along the route while walls are in between."""
-        exits, spots = self._exits(exits), self._checked("spots", spots, len(self), 2).astype(float)
+        exits, spots = (
+            self._exits(exits),
+            self._checked("spots", spots, len(self), 2).astype(float, copy=False),
+        )
         who, way, crowd = (exits >= 0).nonzero()[0], np.zeros((len(self), 2)), self._crowd
         heading = self.model._navigator.ways(self._rows[who], exits[who])
         stretch_to_spots(who, self._rows, crowd.route, crowd.position, heading, spots, way)

@@ -1,14 +1,14 @@
 """The crowd as the physics sees it: copied in cell order, with lists of who and what is near each body."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mesa_evac.kernels.cells import Cells, lines_near, run_near
 from mesa_evac.kernels.jit import formula, kernel
 from mesa_evac.kernels.segment_index import SegmentIndex, cell_at, free_radius, is_clear
-from mesa_evac.kernels.segments import length, offset_to_segment, unit
+from mesa_evac.kernels.segments import length, offset_to_segment
 from mesa_evac.kernels.threads import BLOCK
 
 INSIDE, LEAVING, WAITING, GONE = 0, 1, 2, 3
@@ -73,7 +73,7 @@ class Lists(NamedTuple):
 
 
 @formula
-def _pack_one(state: State, row: int, disc: np.record, body: np.record) -> None:
+def _pack_one(state: State, row: Any, disc: np.record, body: np.record) -> None:
     disc.x, disc.y = state.position[row, 0], state.position[row, 1]
     disc.vx, disc.vy = state.velocity[row, 0], state.velocity[row, 1]
     disc.radius = state.radius[row]
@@ -85,9 +85,8 @@ def _pack_one(state: State, row: int, disc: np.record, body: np.record) -> None:
     body.swerve_cos, body.swerve_sin = (math.cos(swerve), math.sin(swerve)) if swerve else (1.0, 0.0)
     body.shift_x = body.shift_y = body.pressure = 0.0
     dx, dy = offset_to_segment(disc.x, disc.y, state.target, row)
-    ex, ey = unit(dx, dy)
-    heads_for_target = abs(ex - body.ex) + abs(ey - body.ey) < 1e-5
-    body.aimed = heads_for_target and body.status == INSIDE and length(dx, dy) < _REAIM_WITHIN
+    ahead, aside = dx * body.ex + dy * body.ey, dx * body.ey - dy * body.ex
+    body.aimed = (abs(aside) < 1e-5 * ahead) & (ahead < _REAIM_WITHIN) & (body.status == INSIDE)
 
 
 @kernel
@@ -108,7 +107,7 @@ def pack(
     """
     most = used = 0
     for i in range(first, last):
-        disc, body, row = lists.discs[i], lists.bodies[i], cells.order[i]
+        disc, body, row = lists.discs[np.uint64(i)], lists.bodies[np.uint64(i)], np.uint32(cells.order[i])
         _pack_one(state, row, disc, body)
         for end in range(4):
             lists.targets[i, end] = state.target[row, end]
@@ -170,10 +169,12 @@ def list_neighbours(
             most = max(most, end - base + run_end - run_start)
             if most > lists.neighbours_a_block:
                 continue
-            for j in range(np.uint32(run_start), np.uint32(run_end)):
+            j, stop = np.uint64(run_start + (run_start == i)), np.uint64(run_end)
+            while j < stop:  # stepping over i also keeps LLVM from unrolling these short runs
                 dx, dy = discs[j].x - x, discs[j].y - y
                 found[np.uint64(end)], lists.owners[np.uint64(end)] = j, i
-                end += (dx * dx + dy * dy < (own + discs[j].radius) ** 2) & (j != i)
+                end += dx * dx + dy * dy < (own + discs[j].radius) ** 2
+                j += np.uint64(1 + (np.int64(j) + 1 == i))
         if discs[i].wall_distance < own + largest:
             candidates, end = end, start
             for slot in range(start, candidates):

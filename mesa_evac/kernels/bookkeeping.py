@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mesa_evac.kernels.jit import kernel
-from mesa_evac.kernels.segments import length
+from mesa_evac.kernels.segments import length, unit
 
 
 @kernel
@@ -18,6 +18,12 @@ def add_weighted(total: np.ndarray, vectors: np.ndarray, weights: np.ndarray) ->
         if not abs(total[i, 0]) + abs(total[i, 1]) < math.inf:  # fast maths would drop isfinite
             return i
     return -1
+
+
+@kernel
+def normalise(vectors: np.ndarray) -> None:
+    for i in range(len(vectors)):
+        vectors[i, 0], vectors[i, 1] = unit(vectors[i, 0], vectors[i, 1])
 
 
 @kernel

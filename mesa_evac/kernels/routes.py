@@ -42,6 +42,9 @@ _MOST_STRAY = 0.1
 _MOST_DRIFT = 0.15
 _IDLE_STRAY = 0.004
 """Added for each step of standing still, so that someone who is stuck plans again too."""
+_STRIDE, _FAR = 0.5, 5.0
+"""Metres. In the open, a straight way longer than the second is checked only after walking the first."""
+_JUMP = 2.0
 _ARRIVED = 0.08
 
 
@@ -215,8 +218,13 @@ def follow_routes(
     for i in range(np.uint64(first), np.uint64(last)):
         row, goal = rows[i], goals[i]
         route, x, y = routes[row], position[row, 0], position[row, 1]
-        if route.goal != goal or length(x - route.x, y - route.y) > 2.0:
+        moved = (x - route.x) ** 2 + (y - route.y) ** 2
+        if route.goal != goal or moved > _JUMP**2:
             route.goal, route.anchor = goal, -1
+        elif moved < _STRIDE**2 and route.straight and route.length > _FAR and free_radius(walls, x, y) > 0:
+            dx, dy = offset_to_segment(x, y, target, row)
+            heading[i, 0], heading[i, 1] = unit(dx, dy)
+            continue
         _update(route, graph, walls, cost[goal], onward[goal], x, y)
         anchor = route.anchor
         route.exit = destination[goal, anchor] if anchor >= 0 else -1

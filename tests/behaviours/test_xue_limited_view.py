@@ -134,6 +134,7 @@ def test_opposing_followers_deadlock_only_under_the_literal_rules(turn_round_aft
         turn_round_after=turn_round_after,
         stall_time=20,
         herding=False,
+        steering=False,
     )
     model.agents[1].velocity = (-1, 0)
     assert model.run().summary["outcome"] == outcome
