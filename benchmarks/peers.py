@@ -81,7 +81,7 @@ def university_row():
 
 
 def lammps_cost(aiming):
-    """225 discs under the paper's social and desire forces, pressed straight on a wall or aiming at two doors.
+    """225 discs under the paper's social and desire forces, pressed on a wall or aiming at two doors.
 
     The doors stay shut, and LAMMPS is spared the friction.
     """

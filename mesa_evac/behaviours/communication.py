@@ -37,7 +37,7 @@ class Communication(Behaviour):
             return None
         asked = np.bincount(source[told], minlength=len(everyone)) > 0
         exits[told] = everyone.known_exit(where=asked)[source[told]]
-        noise = people.rng.normal(0, np.sqrt(parameters.communication_noise), (len(told), 2))
+        noise = np.sqrt(parameters.communication_noise) * people.rng.standard_normal((len(told), 2))
         spots[:] = people.spread(told, people.exit_positions.take(exits[told], 0) + noise)
         people.hear_of(exits, source)
         return people.way_to_spot(exits, spots)

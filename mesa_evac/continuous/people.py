@@ -11,7 +11,7 @@ from mesa_evac.continuous.knowledge import INFORMED, SAW_EXIT
 from mesa_evac.continuous.traits import CHANGEABLE, RuleError, set_trait
 from mesa_evac.geometry.outlines import WallOutlines
 from mesa_evac.geometry.routing import clearance_for
-from mesa_evac.kernels.routes import stretch_to_spots
+from mesa_evac.kernels.routes import ways_to_spots
 
 if TYPE_CHECKING:
     from mesa_evac.continuous.crowd import Crowd
@@ -199,9 +199,14 @@ class People:
             self._exits(exits),
             self._checked("spots", spots, len(self), 2).astype(float, copy=False),
         )
-        who, way, crowd = (exits >= 0).nonzero()[0], np.zeros((len(self), 2)), self._crowd
-        heading = self.model._navigator.ways(self._rows[who], exits[who])
-        stretch_to_spots(who, self._rows, crowd.route, crowd.position, heading, spots, way)
+        way, crowd = np.empty((len(self), 2)), self._crowd
+        fresh = (
+            self._routed & (crowd.route["exit"][self._rows] == exits) if self._routed.any() else self._routed
+        )
+        who = ((exits >= 0) & ~fresh).nonzero()[0]
+        self.model._navigator.ways(self._rows[who], exits[who])
+        self._routed[who] = True
+        ways_to_spots(self._rows, exits, crowd.route, crowd.position, crowd.target, spots, way)
         return way
 
     def learn(self, exits: np.ndarray) -> None:
@@ -267,6 +272,11 @@ class People:
     def _store_states(self) -> None:
         for name, values in self._states.items():
             _set_rows(self._crowd.column(f"state_{name}", None), self._rows, values)
+
+    @cached_property
+    def _routed(self) -> np.ndarray:
+        """Whose route ``way_to_spot`` has already brought up to date in this step."""
+        return np.zeros(len(self), bool)
 
     @cached_property
     def _known(self) -> np.ndarray:

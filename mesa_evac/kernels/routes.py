@@ -248,18 +248,23 @@ def follow_routes(
 
 
 @kernel
-def stretch_to_spots(
-    who: np.ndarray,
+def ways_to_spots(
     rows: np.ndarray,
+    exits: np.ndarray,
     routes: np.ndarray,
     position: np.ndarray,
-    heading: np.ndarray,
+    target: np.ndarray,
     spots: np.ndarray,
     way: np.ndarray,
 ) -> None:
-    """For each of ``who``: the way to their spot if their route is straight, else heading times length."""
-    for k, i in enumerate(who):
-        route = routes[rows[i]]
-        for axis in range(2):
-            direct = spots[i, axis] - position[rows[i], axis]
-            way[i, axis] = direct if route.straight else heading[k, axis] * min(route.length, 1e9)
+    """For those with an exit: the way to their spot if their route is straight, else heading times length."""
+    for i, row in enumerate(rows):
+        x, y, route = position[row, 0], position[row, 1], routes[row]
+        if exits[i] < 0 or route.anchor < 0:
+            way[i, 0] = way[i, 1] = 0.0
+        elif route.straight:
+            way[i, 0], way[i, 1] = spots[i, 0] - x, spots[i, 1] - y
+        else:
+            dx, dy = offset_to_segment(x, y, target, row)
+            ex, ey = unit(dx, dy)
+            way[i, 0], way[i, 1] = ex * route.length, ey * route.length
