@@ -238,8 +238,8 @@ def add_forces(
         for i in range(u8(start), u8(end)):
             disc, body, load = lists.discs[i], lists.bodies[i], work.loads[i]
             body.pressure = (load.normal + load.body) / (f4(2 * math.pi) * abs(disc.radius))
-            # df/dx, with one contact more than there is: it may begin within the step.
-            stiffness = load.normal * laws.people.inverse_range + f4(load.contacts + 1) * laws.stiffness
+            # df/dx, with at least one contact: it may begin within the step.
+            stiffness = load.normal * laws.people.inverse_range + f4(max(load.contacts, 1)) * laws.stiffness
             if body.last_wall > body.first_wall and body.status != GONE:
                 stiffness += _add_walls(lists, work, laws, walls, i, found, now)
             wish_x, wish_y = desired_velocity(lists, i, now)

@@ -42,9 +42,9 @@ _MOST_STRAY = 0.1
 _MOST_DRIFT = 0.15
 _IDLE_STRAY = 0.004
 """Added for each step of standing still, so that someone who is stuck plans again too."""
-_STRIDE, _FAR = 0.5, 5.0
+_STRIDE, _FAR = 1.0, 10.0
 """Metres. In the open, a straight way longer than the second is checked only after walking the first."""
-_JUMP = 2.0
+_JUMP = 2.5
 _ARRIVED = 0.08
 
 

@@ -19,6 +19,8 @@ from numba.extending import overload
 BLOCK = 256
 _PEOPLE_A_THREAD = 8_000
 """With fewer, handing over the work costs more than it saves."""
+_SHARES = 4
+"""Ranges for each thread, so that one that is slowed down does not hold up the others."""
 
 
 def thread_count(asked: int | None, people: int) -> int:
@@ -35,10 +37,14 @@ def shared_out(phase: Callable[..., Any]) -> Callable[..., Any]:
     def run(threads: int, count: int, *arguments: Any) -> Any:
         if threads == 1 or count <= BLOCK:
             return phase(0, 0, count, *arguments)
-        size = -(-count // (threads * BLOCK)) * BLOCK
-        ranges = [(k, first, min(first + size, count)) for k, first in enumerate(range(0, count, size))]
-        others = [_pool(os.getpid()).submit(phase, *span, *arguments) for span in ranges[1:]]
-        maxima = [phase(*ranges[0], *arguments), *(other.result() for other in others)]
+        size = -(-count // (threads * _SHARES * BLOCK)) * BLOCK
+        starts = iter(range(0, count, size))  # each thread takes the next as it becomes free
+
+        def work(worker: int) -> list[Any]:
+            return [phase(worker, first, min(first + size, count), *arguments) for first in starts]
+
+        others = [_pool(os.getpid()).submit(work, worker) for worker in range(1, threads)]
+        maxima = work(0) + [found for other in others for found in other.result()]
         return tuple(map(max, zip(*maxima, strict=True)))
 
     options: Any = {"_nrt": False}
