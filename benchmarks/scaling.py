@@ -25,9 +25,8 @@ def one_size(people, threads):
     return {"set_up": set_up, "peak": megabytes(), "own": megabytes() - base}
 
 
-def in_turns(people, threads, rounds):
+def in_turns(models, rounds):
     """The costs of several models stepped in turns, since the machine's speed drifts, and where they end."""
-    models = [open_room(count, threads=number) for count, number in zip(people, threads, strict=True)]
     costs = np.mean(
         [[cost(model, 0.4, time.perf_counter) for model in models] for _ in range(rounds)], axis=0
     )
@@ -37,11 +36,11 @@ def in_turns(people, threads, rounds):
 def size_rows():
     middle, large = (in_own_process(__file__, "one_size", people, 2) for people in (100_000, 1_000_000))
     open_room(100).run()
-    (one, two), ends = in_turns([100_000] * 2, [1, 2], 20)
+    (one, two), ends = in_turns([open_room(100_000, threads=threads) for threads in (1, 2)], 20)
     if not ends[0].equals(ends[1]):
         raise AssertionError("two threads gave another result than one")
     sizes = [10_000, 100_000, 1_000_000]
-    each = in_turns(sizes, [1] * 3, 5)[0] / sizes * 1e6
+    each = in_turns([open_room(people) for people in sizes], 5)[0] / sizes * 1e6
     stadium = "100,000 people, two threads"
     return [
         row(f"{stadium}, a simulated second", f"{two:.2f} s", "real time", 1 / two, at_least=1),
@@ -72,9 +71,9 @@ def walls_row():
         pillars = [
             shapely.Polygon(pillar + np.array([x, y])) for x in range(5, 100, 10) for y in range(5, 100, 10)
         ]
-        return min(cost(open_room(10_000, pillars), 3) for _ in range(3))
+        return open_room(10_000, pillars)
 
-    few, many = with_pillars(4), with_pillars(40)
+    (few, many), _ = in_turns([with_pillars(4), with_pillars(40)], 20)
     return row(
         "10,000 people among 100 pillars, a simulated second",
         f"4,000 wall segments: {many * 1e3:.0f} ms",
