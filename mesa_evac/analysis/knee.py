@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from mesa_evac.analysis.plots import _finish, canvas
+from mesa_evac.analysis.plots import canvas, finish_plot
 from mesa_evac.analysis.tables import By, for_each, numbers
 from mesa_evac.errors import InputError
 from mesa_evac.geometry.drawing import colour, literal
@@ -44,7 +44,7 @@ def plot_two_segment_fit(*, table: pd.DataFrame, x: str, y: str, axes: Axes | No
     line = fit["height"] + (ends - fit["knee"]) * [fit["slope_before"], 0, fit["slope_after"]]
     axes.plot(means.index, means, "o", markersize=4, color=colour(0))
     axes.plot(ends, line, "D-", markevery=[1], color=colour(1), label=f"fit: knee at {fit['knee']:.3g}")
-    return _finish(axes, literal(str(x)), literal(str(y)))
+    return finish_plot(axes, literal(str(x)), literal(str(y)))
 
 
 def _fit(x: np.ndarray, y: np.ndarray, name: str) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from mesa_evac.analysis.plots import _finish, _parts, canvas, figure_of
+from mesa_evac.analysis.plots import canvas, figure_of, finish_plot, styled_parts
 from mesa_evac.analysis.tables import for_each, numbers, positive, require
 from mesa_evac.geometry.drawing import literal
 
@@ -57,27 +57,27 @@ def running_flux(*, passages: pd.DataFrame, end: float) -> pd.DataFrame:
 def plot_axis_profiles(*, table: pd.DataFrame, value: str = "occupation", axes: Axes | None = None) -> Figure:
     """``occupation`` or ``correlation`` against the distance from the centre, a line for each direction."""
     axes = canvas(axes)
-    for part, style in _parts(axes, table, "distance", value):
+    for part, style in styled_parts(axes, table, "distance", value):
         axes.plot(part["distance"], part[value], ".-", markersize=3, linewidth=0.8, **style)
-    return _finish(axes, "distance from the centre (cells)", literal(value))
+    return finish_plot(axes, "distance from the centre (cells)", literal(value))
 
 
 def plot_autocorrelation(*, table: pd.DataFrame, axes: Axes | None = None) -> Figure:
     """The autocorrelation at each followed site, and the level 1 / e that defines its time."""
     axes = canvas(axes)
-    for part, style in _parts(axes, table, "lag", "autocorrelation"):
+    for part, style in styled_parts(axes, table, "lag", "autocorrelation"):
         dashes = ":" if "half" in (label := style["label"] or "") else "--" if "quarter" in label else "-"
         axes.plot(part["lag"], part["autocorrelation"], dashes, linewidth=1, **style)
     axes.axhline(1 / math.e, color="#777777", linewidth=0.8)
-    return _finish(axes, "lag (updates)", "autocorrelation")
+    return finish_plot(axes, "lag (updates)", "autocorrelation")
 
 
 def plot_running_flux(*, table: pd.DataFrame, axes: Axes | None = None) -> Figure:
     """The flux so far against time. It levels off once the run is long enough."""
     axes = canvas(axes)
-    for part, style in _parts(axes, table, "time", "flux"):
+    for part, style in styled_parts(axes, table, "time", "flux"):
         axes.plot(part["time"], part["flux"], **style)
-    return _finish(axes, "time (updates)", "flux so far (1/update)", from_zero=True)
+    return finish_plot(axes, "time (updates)", "flux so far (1/update)", from_zero=True)
 
 
 def plot_site_map(*, table: pd.DataFrame, value: str = "occupation", axes: Axes | None = None) -> Figure:

@@ -25,9 +25,9 @@ _FLOWS = {"specific_flow": "specific flow (1/(m s))", "flow": "flow (1/s)"}
 def plot_discharge_curve(*, table: pd.DataFrame, time_unit: str = "s", axes: Axes | None = None) -> Figure:
     """People out against time."""
     axes = canvas(axes)
-    for part, style in _parts(axes, table, "time", "count"):
+    for part, style in styled_parts(axes, table, "time", "count"):
         axes.step(part["time"], part["count"], where="post", **style)
-    return _finish(axes, f"time ({literal(time_unit)})", "people out", from_zero=True)
+    return finish_plot(axes, f"time ({literal(time_unit)})", "people out", from_zero=True)
 
 
 def plot_mean_flow(*, table: pd.DataFrame, axes: Axes | None = None) -> Figure:
@@ -39,17 +39,17 @@ def plot_mean_flow(*, table: pd.DataFrame, axes: Axes | None = None) -> Figure:
 def plot_sliding_flow(*, table: pd.DataFrame, axes: Axes | None = None) -> Figure:
     """The flow against time: the specific flow if the table has it."""
     axes, column = canvas(axes), _flow_column(table)
-    for part, style in _parts(axes, table, "time"):
+    for part, style in styled_parts(axes, table, "time"):
         axes.plot(part["time"], part[column], **style)
-    return _finish(axes, "time (s)", _FLOWS[column], from_zero=True)
+    return finish_plot(axes, "time (s)", _FLOWS[column], from_zero=True)
 
 
 def plot_passage_gaps(*, table: pd.DataFrame, axes: Axes | None = None) -> Figure:
     """Each gap at the time that it ended."""
     axes = canvas(axes)
-    for part, style in _parts(axes, table, "time", "gap"):
+    for part, style in styled_parts(axes, table, "time", "gap"):
         axes.plot(part["time"], part["gap"], ".", markersize=4, **style)
-    return _finish(axes, "time (s)", "gap (s)", from_zero=True)
+    return finish_plot(axes, "time (s)", "gap (s)", from_zero=True)
 
 
 def plot_gap_survival(
@@ -57,7 +57,7 @@ def plot_gap_survival(
 ) -> Figure:
     """The survival function on logarithmic axes, with the fits of ``power_law_tail`` if given."""
     axes = canvas(axes)
-    for part, style in _parts(axes, table, "gap", "survival"):
+    for part, style in styled_parts(axes, table, "gap", "survival"):
         shown = part[part["gap"] > 0]
         axes.loglog(shown["gap"], shown["survival"], ".", markersize=4, **style)
         if tail is None:
@@ -70,20 +70,20 @@ def plot_gap_survival(
             label += "" if np.isnan(fit.p_value) else f", p = {fit.p_value:.2f}"
             line = fit.tail_share * (ends / fit.lower_bound) ** (1 - fit.exponent)
             axes.loglog(ends, line, color=style["color"], linewidth=1, label=label)
-    return _finish(axes, "gap (s)", "share of gaps at least as long")
+    return finish_plot(axes, "gap (s)", "share of gaps at least as long")
 
 
 def plot_burst_sizes(*, table: pd.DataFrame, axes: Axes | None = None) -> Figure:
     """The survival function of the complete bursts' sizes over their mean. An exponential is straight."""
     axes, longest = canvas(axes), 1.0
-    for part, style in _parts(axes, table, "start", "size", "complete"):
+    for part, style in styled_parts(axes, table, "start", "size", "complete"):
         sizes = np.sort(part.loc[part["complete"], "size"])
         if len(sizes):
             values, below = np.unique(sizes / sizes.mean(), return_index=True)
             axes.semilogy(values, 1 - below / len(sizes), "o", markersize=4, **style)
             longest = max(longest, values[-1])
     axes.semilogy([0, longest], np.exp([0, -longest]), "--", color="#777777", label="exponential")
-    return _finish(axes, "burst size / mean", "share of bursts at least as large")
+    return finish_plot(axes, "burst size / mean", "share of bursts at least as large")
 
 
 def plot_exit_use(*, table: pd.DataFrame, axes: Axes | None = None) -> Figure:
@@ -99,14 +99,14 @@ def plot_blocking_probability(*, table: pd.DataFrame, axes: Axes | None = None) 
 def plot_pressure_profile(*, table: pd.DataFrame, axes: Axes | None = None) -> Figure:
     """Mean pressure against the distance from the door, in both forms if both are known."""
     axes = canvas(axes)
-    for part, style in _parts(axes, table, "distance", "pressure", "virial_pressure"):
+    for part, style in styled_parts(axes, table, "distance", "pressure", "virial_pressure"):
         axes.plot(part["distance"], part["pressure"], "^-", markersize=4, **style)
         if part["virial_pressure"].notna().any():
             style["label"] = f"{style['label'] or ''} virial form".strip()
             axes.plot(
                 part["distance"], part["virial_pressure"], "o--", markersize=4, fillstyle="none", **style
             )
-    return _finish(axes, "distance from the door (m)", "pressure (N/m)", from_zero=True)
+    return finish_plot(axes, "distance from the door (m)", "pressure (N/m)", from_zero=True)
 
 
 def plot_person_history(*, table: pd.DataFrame, axes: Axes | None = None) -> Figure:
@@ -117,7 +117,7 @@ def plot_person_history(*, table: pd.DataFrame, axes: Axes | None = None) -> Fig
         top = table[name].max()
         label = f"{name} / {top:,.{0 if top >= 100 else 2}f} {unit}"
         axes.plot(table["time"], table[name] / (top or 1), color=colour(index), linewidth=1, label=label)
-    return _finish(axes, "time (s)", "share of the greatest value", from_zero=True)
+    return finish_plot(axes, "time (s)", "share of the greatest value", from_zero=True)
 
 
 def canvas(axes: Axes | None) -> Axes:
@@ -146,7 +146,9 @@ def _label(values: Any) -> str:
     return f"\u200b{text}" if text.startswith("_") else text
 
 
-def _parts(axes: Axes, table: pd.DataFrame, *columns: str) -> Iterator[tuple[pd.DataFrame, dict[str, Any]]]:
+def styled_parts(
+    axes: Axes, table: pd.DataFrame, *columns: str
+) -> Iterator[tuple[pd.DataFrame, dict[str, Any]]]:
     """Each part of the table with its label, and a colour that the axes do not have yet."""
     keys = _keys(require(table, "table", *columns), columns[0])
     parts = table.groupby(keys, observed=True, dropna=False) if keys else [((), table)]
@@ -165,7 +167,7 @@ def _bars(axes: Axes, table: pd.DataFrame, keys: list[str], column: str, title: 
     return figure_of(axes)
 
 
-def _finish(axes: Axes, across: str, up: str, *, from_zero: bool = False) -> Figure:
+def finish_plot(axes: Axes, across: str, up: str, *, from_zero: bool = False) -> Figure:
     axes.set(xlabel=across, ylabel=up)
     axes.grid(alpha=0.3)
     if from_zero:

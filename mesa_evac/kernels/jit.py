@@ -33,11 +33,6 @@ def kernel(function: F) -> F:
     return _cached(function, _nrt=False)
 
 
-def allocating_kernel(function: F) -> F:
-    """As :func:`kernel`, for a function that creates arrays or draws from a NumPy generator."""
-    return _cached(function)
-
-
 def formula(function: F) -> F:
     """Compile a function that only other kernels call, into its callers. It may not allocate arrays."""
     options: dict[str, Any] = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}

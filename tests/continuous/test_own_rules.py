@@ -96,6 +96,8 @@ def test_agents_may_remove_each_other_within_a_step(room):
 def test_behaviours_add_up_by_weight_keep_state_and_mix_with_step(room):
     class North(evac.Behaviour):
         def apply(self, people):
+            assert people.everyone.is_a(evac.Pedestrian).all()
+            assert not people.is_a(evac.UninformedPedestrian).any()
             people.state("turns", 0)[:] += 1
             people.desired_speed[people.position[:, 0] > 5] = 2.0
             return np.tile([0.0, 1.0], (len(people), 1))

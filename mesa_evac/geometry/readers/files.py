@@ -36,10 +36,6 @@ class Files:
         found = self._find(name)
         return isinstance(found, Path) and found.is_dir()
 
-    def names_in(self, folder: str) -> list[str]:
-        found = self._find(folder)
-        return sorted(os.listdir(found)) if isinstance(found, Path) else []
-
     def read(self, name: str) -> bytes:
         found = self._find(name)
         if found is None and self._given is not None:
