@@ -8,13 +8,11 @@ from mesa_evac.continuous.crowd import Crowd
 from mesa_evac.continuous.surroundings import Surroundings
 from mesa_evac.kernels.bodies import BODY, DISC, Lists, State, list_neighbours, pack, survey, unpack
 from mesa_evac.kernels.cells import sort_into_cells
-from mesa_evac.kernels.motion import Exits
+from mesa_evac.kernels.motion import LONGEST_MOVE, Exits
 from mesa_evac.kernels.segment_index import SegmentIndex
 from mesa_evac.kernels.threads import BLOCK, shared_out
 
 _pack, _list_neighbours, _unpack = shared_out(pack), shared_out(list_neighbours), shared_out(unpack)
-_LONGEST_MOVE = 0.1
-"""No sub-step may move a body farther than this many metres."""
 
 
 class NeighbourLists:
@@ -29,7 +27,7 @@ class NeighbourLists:
 
     def __init__(self, crowd: Crowd, surroundings: Surroundings, gap: float, wall_gap: float) -> None:
         self._crowd, self._surroundings = crowd, surroundings
-        self._gap, self._wall_gap = gap, max(wall_gap, _LONGEST_MOVE)
+        self._gap, self._wall_gap = gap, max(wall_gap, LONGEST_MOVE)
         self.lists = _allocate(0, 0, 0)
         self.count = 0
         self.leeway = self.smallest = self.fastest = 0.0
@@ -63,7 +61,7 @@ class NeighbourLists:
     @property
     def longest_move(self) -> float:
         """What a sub-step should keep to. It is below the hard limit, to leave room for gathering speed."""
-        return 0.8 * min(self.smallest, _LONGEST_MOVE)
+        return 0.8 * min(self.smallest, LONGEST_MOVE)
 
     def store(self, threads: int) -> bool:
         """Copy the bodies back to the crowd. Returns whether anyone's status changed."""
@@ -80,7 +78,7 @@ class NeighbourLists:
 
     @property
     def _exit_lines(self) -> SegmentIndex:
-        return self._surroundings.exits("passing", 0.25 + 2 * _LONGEST_MOVE)
+        return self._surroundings.exits("passing", 0.25 + 2 * LONGEST_MOVE)
 
     def _grow(self, neighbours: int, walls: int) -> None:
         lists = self.lists

@@ -10,6 +10,8 @@ from mesa_evac.kernels.jit import formula
 from mesa_evac.kernels.segment_index import SegmentIndex, cell_at
 from mesa_evac.kernels.segments import crossing, length, offset_to_segment, unit
 
+LONGEST_MOVE = 0.1
+"""No sub-step may move a body farther than this many metres."""
 _LONGEST_RUNOUT = 10.0
 """Seconds after which someone who was pushed back from beyond the exit is gone all the same."""
 
@@ -35,6 +37,15 @@ def desired_velocity(lists: Lists, i: int, now: float) -> tuple[float, float]:
     speed = body.speed if now >= body.start_time else 0.0
     cos, sin = speed * body.swerve_cos, speed * body.swerve_sin
     return cos * body.ex - sin * body.ey, sin * body.ex + cos * body.ey
+
+
+@formula
+def capped(vx: float, vy: float, limit: float) -> tuple[float, float]:
+    """The velocity, slowed to the limit if it is faster."""
+    if vx * vx + vy * vy > limit * limit:
+        scale = limit / math.sqrt(vx * vx + vy * vy)
+        return vx * scale, vy * scale
+    return vx, vy
 
 
 @formula

@@ -17,7 +17,7 @@ from numpy import uint64 as u8
 from mesa_evac.kernels.bodies import GONE, Lists
 from mesa_evac.kernels.forces import Laws, Work, add_forces
 from mesa_evac.kernels.jit import formula, kernel
-from mesa_evac.kernels.motion import Exits, move_body
+from mesa_evac.kernels.motion import LONGEST_MOVE, Exits, capped, move_body
 from mesa_evac.kernels.threads import BLOCK, shared_out
 
 _SWEEPS = 2
@@ -83,10 +83,8 @@ def _move(
             vx, vy = float(work.trial[_SWEEPS % 2, i, 0]), float(work.trial[_SWEEPS % 2, i, 1])
         else:
             vx, vy = _solve(lists, work, i, f4(0), f4(0), damping, step)
-        limit = min(laws.max_speed, min(disc.radius, 0.1) * rate)
-        if vx * vx + vy * vy > limit * limit:
-            scale = limit / math.sqrt(vx * vx + vy * vy)
-            vx, vy = vx * scale, vy * scale
+        limit = min(laws.max_speed, min(disc.radius, LONGEST_MOVE) * rate)
+        vx, vy = capped(vx, vy, limit)
         move_body(lists, walls, exits, i, vx, vy, laws.wall_core * disc.radius, now, step)
         fastest = max(fastest, vx * vx + vy * vy)
         farthest = max(farthest, body.shift_x * body.shift_x + body.shift_y * body.shift_y)
