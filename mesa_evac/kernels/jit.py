@@ -13,6 +13,8 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 
+from mesa_evac.kernels.cache_files import add_checksums
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Everything but the promise of no NaN and no infinity, which the kernels use as markers.
@@ -46,7 +48,9 @@ def _cached(function: F, **options: Any) -> F:
     previous = config.CACHE_DIR
     config.CACHE_DIR = str(Path(root) / _digest(function.__module__.rpartition(".")[2]))
     try:
-        return cast(F, numba.njit(cache=True, **_COMMON, **options)(function))
+        compiled = numba.njit(cache=True, **_COMMON, **options)(function)
+        add_checksums(compiled)
+        return cast(F, compiled)
     except RuntimeError:  # no folder can be written to
         return cast(F, numba.njit(**_COMMON, **options)(function))
     finally:
