@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import threading
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -15,22 +16,31 @@ _PATIENCE = 300
 """Seconds after which a worker compiles for itself, in case the lock's holder is suspended."""
 
 
+class _Depth(threading.local):
+    """How often this thread has entered Numba's lock, which is re-entrant."""
+
+    count = 0
+
+
 class _Turns(event.Listener):
-    """Extends Numba's compiler lock, which also covers reading and writing the cache, across processes."""
+    """Extends Numba's compiler lock, which also covers reading and writing the cache, across processes.
+
+    Each thread takes and frees the file lock for itself, and always before and after Numba's own.
+    """
 
     def __init__(self, path: Path) -> None:
-        self._lock = FileLock(path, timeout=_PATIENCE)
-        self._depth = 0
+        self._lock = FileLock(path, timeout=_PATIENCE, thread_local=True)
+        self._depth = _Depth()
 
     def on_start(self, _event: event.Event) -> None:
-        self._depth += 1
-        if self._depth == 1:
+        self._depth.count += 1
+        if self._depth.count == 1:
             with suppress(OSError, NotImplementedError):  # time is up, or no lock is possible there
                 self._lock.acquire()
 
     def on_end(self, _event: event.Event) -> None:
-        self._depth -= 1
-        if self._depth == 0:
+        self._depth.count = max(0, self._depth.count - 1)  # it may have entered before we listened
+        if self._depth.count == 0:
             self._lock.release()
 
 
