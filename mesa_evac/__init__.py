@@ -42,6 +42,8 @@ if TYPE_CHECKING:
     from mesa_evac.studies.runner import sweep
     from mesa_evac.studies.summary import summarize_sweep
 
+__version__ = "0.2.0"
+
 _HOMES = {
     "LimitedViewHall": "presets.limited_view_hall",
     "TwoDoorRoom": "presets.two_door_room",

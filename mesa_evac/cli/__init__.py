@@ -10,6 +10,7 @@ from typing import Annotated
 
 import typer
 
+from mesa_evac import __version__
 from mesa_evac.cli import check, parameters, run, serve, sweep
 from mesa_evac.cli.terminal import BAD_INPUT, INTERRUPTED, say
 from mesa_evac.errors import InputError
@@ -26,9 +27,7 @@ app.command()(parameters.parameters)
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(f"mesa-evac {version('mesa-evac')}")
+        print(f"mesa-evac {__version__}")
         raise typer.Exit
 
 
