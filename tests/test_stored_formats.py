@@ -22,9 +22,17 @@ def test_a_run_of_version_1_opens_whole(tmp_path):
     assert evac.Result.load(result.save(tmp_path)).summary == result.summary
 
 
-def test_a_sweep_of_version_1_opens_and_goes_on(tmp_path):
-    folder = shutil.copytree(STORED / "sweep_v1", tmp_path / "study")
-    stored = evac.load_sweep(folder).sort_values("people")
+def test_a_sweep_of_version_1_opens_whole():
+    stored = evac.load_sweep(STORED / "sweep_v1")
     assert stored.time.tolist() == pytest.approx([3.539768, 4.362584])
-    more = evac.sweep(STORED / "scenario_v1.toml", {"people": [2, 3, 4]}, out=folder, workers=0)
-    assert more.time.tolist()[:2] == stored.time.tolist() and more.evacuated.tolist() == [2, 3, 4]
+    assert stored.evacuated.tolist() == [2, 3] and stored.attrs["units"]["time"] == "s"
+
+
+def test_a_sweep_of_an_earlier_release_gets_no_runs_of_this_one(tmp_path):
+    folder = shutil.copytree(STORED / "sweep_v1", tmp_path / "study")
+    before = {file: file.read_bytes() for file in folder.rglob("*.*")}
+    with pytest.raises(
+        evac.InputError, match=rf"mesa-evac 0\.1\.0, and this is {evac.__version__}.*load_sweep"
+    ):
+        evac.sweep(STORED / "scenario_v1.toml", {"people": [2, 3, 4]}, out=folder, workers=0)
+    assert {file: file.read_bytes() for file in folder.rglob("*.*")} == before

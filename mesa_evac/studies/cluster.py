@@ -87,7 +87,7 @@ def _lost() -> ConnectionError:
     return ConnectionError("the Dask scheduler is gone or has cancelled the runs.")
 
 
-def _evacuation(job: bytes, values: bytes, seed: int) -> Row:
+def _evacuation(job: bytes, case: bytes, seed: int) -> Row:
     """Run in a process of this Dask thread's own.
 
     Dask would retry a run that crashes on one worker after another, and so take the cluster down. This way
@@ -98,4 +98,4 @@ def _evacuation(job: bytes, values: bytes, seed: int) -> Row:
         if multiprocessing.current_process().daemon:
             multiprocessing.current_process().daemon = False
         _thread.worker = Worker(_IDLE_SECONDS)
-    return row_of(_thread.worker.submit((job, values, seed)))
+    return row_of(_thread.worker.submit((job, case, seed)))

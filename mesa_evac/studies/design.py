@@ -35,8 +35,6 @@ class ParameterSet:
     """The values as the table shows them."""
     key: str
     """A fingerprint of the labels."""
-    content: str
-    """A fingerprint of the values, which also changes when a class is edited."""
 
 
 @dataclass(frozen=True)
@@ -79,20 +77,6 @@ class Study:
             self.target.check(item.values)
         seeds = [(self.run_seed + index * SEED_STRIDE) % 2**63 for index in range(runs)]
         self.runs = [Run(item, seed) for item in self.sets for seed in seeds]
-
-    def identity(self) -> dict[str, Any]:
-        """What all runs in one folder must share. Each part has a readable form and a fingerprint."""
-        model, fixed = self.target.essence()
-        parts = {
-            "model": (self.target.name, model),
-            "varied parameters": (sorted(self.varied), sorted(self.varied)),
-            "fixed parameters": ({name: label(value) for name, value in fixed.items()}, fixed),
-            "measures": (sorted(self.measures), self.measures),
-            "run_seed": (self.run_seed, self.run_seed),
-        }
-        return {
-            name: {"is": shown, "fingerprint": fingerprint(part)} for name, (shown, part) in parts.items()
-        }
 
     def _completed(self, sets: list[dict[str, Any]]) -> list[dict[str, Any]]:
         """Give each set every name that any set has, by the model's defaults."""
@@ -146,6 +130,8 @@ def label(value: Any) -> Any:
         return json.dumps(value, sort_keys=True, default=label, ensure_ascii=False)
     if (inspect.isclass(value) or inspect.isfunction(value)) and value.__name__ != "<lambda>":
         return value.__name__
+    if isinstance(value, np.random.Generator):  # it changes with every draw, so no digest can name it
+        return "Generator"
     return f"{type(value).__name__} {fingerprint(value)[:8]}"
 
 
@@ -183,7 +169,7 @@ def _distinct(sets: list[dict[str, Any]]) -> list[ParameterSet]:
     found: dict[str, ParameterSet] = {}
     for values in sets:
         labels = {name: label(value) for name, value in values.items()}
-        item = ParameterSet(values, labels, fingerprint(labels), fingerprint(values))
+        item = ParameterSet(values, labels, fingerprint(labels))
         first = found.setdefault(item.key, item)
         if first is not item and not all(_same(first.values[name], values[name]) for name in values):
             raise InputError(

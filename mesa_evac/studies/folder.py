@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import logging
 import os
 import uuid
 from collections.abc import Callable, Iterator
@@ -17,7 +18,8 @@ import pyarrow.parquet as pq
 from mesa_evac.errors import InputError, shorten
 from mesa_evac.results.csv_text import write_csv
 from mesa_evac.results.folder import check_folder
-from mesa_evac.results.result import package_versions
+from mesa_evac.studies.identity import Identity, StoredRun
+from mesa_evac.studies.inputs import Inputs, changed_files
 from mesa_evac.studies.table import FAILED, Row, make_table
 
 if TYPE_CHECKING:
@@ -29,6 +31,7 @@ _MANIFEST = "study.json"
 _RUNS = "runs"
 _DRAFT = ".saving-"
 _NOTES = b"mesa_evac"
+_log = logging.getLogger("mesa_evac")
 
 
 class StudyFolder:
@@ -36,26 +39,32 @@ class StudyFolder:
 
     def __init__(self, folder: str | os.PathLike[str], study: Study) -> None:
         self.path = check_folder(folder, overwrite=True)
+        self.identity = Identity(study)
         self._study = study
+        self._inputs: list[Inputs] = []
         self.rows: dict[str, Row] = {}
         if (self.path / _MANIFEST).exists():
             if self._resume():
                 return
         elif self.path.is_dir() and any(not file.name.startswith(".") for file in self.path.iterdir()):
             raise InputError(f"{self.path} is not empty and holds no study. Choose another folder.")
+        if self.identity.opaque:
+            _log.warning("This study can be stored, but not resumed: %s", self._doubt())
         manifest = {
             "format_version": FORMAT_VERSION,
-            "study": study.identity(),
+            "study": self.identity.parts,
             "varied": study.varied,
             "units": study.target.units(),
         }
         text = json.dumps(manifest, indent=2) + "\n"
         write_whole(self.path / _MANIFEST, lambda draft: draft.write_text(text, encoding="utf-8"))
 
-    def store(self, run: Run, row: Row) -> None:
-        table = _to_arrow(row, run.parameters.content)
+    def store(self, run: Run, row: Row, inputs: Inputs | None) -> None:
+        table = _to_arrow(row, self.identity.notes(run) | ({"inputs": inputs} if inputs else {}))
         write_whole(self.path / _RUNS / f"{run.key}.parquet", lambda draft: pq.write_table(table, draft))
         self.rows[run.key] = row
+        if inputs and inputs["files"] and row["outcome"] != FAILED:
+            self._inputs.append(inputs)
 
     def finish(self) -> None:
         """Write the CSV file: the runs asked for, then any others that the folder holds."""
@@ -63,32 +72,37 @@ class StudyFolder:
         table = make_table([self.rows[key] for key in keys if key in self.rows], self._study.varied, {})
         arrays = [name for name in table if any(isinstance(cell, np.ndarray) for cell in table[name])]
         write_whole(self.path / TABLE, lambda draft: write_csv(table.drop(columns=arrays), draft))
+        if name := next(changed_files(self._inputs), None):
+            _log.warning("%s changed during the sweep, so its runs may not all have read the same.", name)
 
     def _resume(self) -> bool:
         """Take over the stored runs. False if all that another study left here is errors."""
-        stored = _read_manifest(self.path)["study"]
+        parts = _read_manifest(self.path)["study"]
         runs = list(_read_runs(self.path))
-        contents = {item.key: item for item in self._study.sets}
-        differences = [
-            _difference(name, stored.get(name, {}), part)
-            for name, part in self._study.identity().items()
-            if stored.get(name, {}).get("fingerprint") != part["fingerprint"]
-        ]
-        for key, row, content in runs:
-            item = contents.get(key.partition("-")[0])
-            if item and item.content != content and row["outcome"] != FAILED:
-                differences.append(f"the code behind {shorten(item.labels)} has changed")
-        if not differences:
-            self.rows = {key: row for key, row, _ in runs}
-            return True
-        if any(row["outcome"] != FAILED for _, row, _ in runs):
-            raise InputError(
-                f"{self.path} holds a different study: {differences[0]}. Choose another folder, or delete "
-                "this one to start again."
+        results = [run for run in runs if run.row["outcome"] != FAILED]
+        objection = next(self.identity.objections(parts, results), None)
+        if results and (objection or self.identity.opaque):
+            problem = (
+                f"holds a different study: {objection}."
+                if objection
+                else f"cannot be resumed: {self._doubt()}"
             )
-        for key, _, _ in runs:
-            (self.path / _RUNS / f"{key}.parquet").unlink()
+            raise InputError(
+                f"{self.path} {problem} Choose another folder, or delete this one to start again. "
+                "evac.load_sweep still reads the runs in it."
+            )
+        if not objection and not self.identity.opaque:
+            self.rows = {run.key: run.row for run in runs}
+            return True
+        for run in runs:
+            (self.path / _RUNS / f"{run.key}.parquet").unlink()
         return False
+
+    def _doubt(self) -> str:
+        return (
+            f"there is {self.identity.opaque[0]}, and no way to tell whether that has changed. "
+            "Create it inside your function, or give plain values in its place."
+        )
 
 
 def load_sweep(folder: str | os.PathLike[str]) -> pd.DataFrame:
@@ -105,7 +119,7 @@ def load_sweep(folder: str | os.PathLike[str]) -> pd.DataFrame:
         cells = [row.get(name) for name in (*manifest["varied"], "run_seed")]
         return [(cell is not None, isinstance(cell, str), 0 if cell is None else cell) for cell in cells]
 
-    rows = sorted((row for _, row, _ in _read_runs(path)), key=place)
+    rows = sorted((run.row for run in _read_runs(path)), key=place)
     return make_table(rows, manifest["varied"], manifest["units"])
 
 
@@ -127,12 +141,6 @@ def write_whole(path: Path, write: Callable[[Path], object]) -> None:
         draft.unlink(missing_ok=True)
 
 
-def _difference(name: str, stored: dict[str, Any], wanted: dict[str, Any]) -> str:
-    if stored.get("is") == wanted["is"]:
-        return f"the code or contents of its {name} ({shorten(wanted['is'])}) have changed"
-    return f"it has the {name} {shorten(stored.get('is'), 200)}, not {shorten(wanted['is'], 200)}"
-
-
 def _read_manifest(folder: Path) -> dict[str, Any]:
     try:
         stored = json.loads((folder / _MANIFEST).read_text(encoding="utf-8-sig"))
@@ -147,19 +155,19 @@ def _read_manifest(folder: Path) -> dict[str, Any]:
     raise InputError(f"{folder} has format version {shorten(version)}. Upgrade mesa_evac to open it.")
 
 
-def _read_runs(folder: Path) -> Iterator[tuple[str, Row, str]]:
-    """Each run's key, row and fingerprint. A file cut short by a power failure counts as not run."""
+def _read_runs(folder: Path) -> Iterator[StoredRun]:
+    """A file cut short by a power failure counts as not run."""
     for file in sorted((folder / _RUNS).glob("[!.]*.parquet")):
         try:
             with pq.ParquetFile(file) as parquet:
                 table = parquet.read(use_threads=False)
             notes = json.loads((table.schema.metadata or {})[_NOTES])
-            yield file.stem, _from_arrow(table, notes["arrays"]), notes["values"]
+            yield StoredRun(file.stem, _from_arrow(table, notes["arrays"]), notes)
         except (OSError, ValueError, KeyError, IndexError, pa.ArrowException):
             continue
 
 
-def _to_arrow(row: Row, content: str) -> pa.Table:
+def _to_arrow(row: Row, notes: dict[str, Any]) -> pa.Table:
     """One row. An array becomes a flat list, with its type and shape in the file's metadata."""
     kinds = dict.fromkeys(("evacuated", "remaining"), pa.int64()) | {
         "time": pa.float64(),
@@ -172,12 +180,7 @@ def _to_arrow(row: Row, content: str) -> pa.Table:
             columns[name] = pa.LargeListArray.from_arrays([0, cell.size], pa.array(cell.ravel()))
         else:
             columns[name] = pa.array([cell], kinds.get(name))
-    notes = {
-        "format_version": FORMAT_VERSION,
-        "values": content,
-        "arrays": arrays,
-        "versions": package_versions(),
-    }
+    notes = {"format_version": FORMAT_VERSION, "arrays": arrays, **notes}
     return pa.table(columns, metadata={_NOTES: json.dumps(notes)})
 
 

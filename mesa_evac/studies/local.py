@@ -15,7 +15,7 @@ import loky
 from loky.backend import get_context
 
 Task = tuple[bytes, bytes, int]
-"""The packed job, the packed parameter values and the seed."""
+"""The packed job, the packed case and the seed."""
 
 POLL = 0.1
 """Seconds between two looks at whether the study is cancelled."""

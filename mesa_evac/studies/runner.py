@@ -18,8 +18,8 @@ from mesa_evac.studies.design import Build, Run, Study, whole_number
 from mesa_evac.studies.folder import StudyFolder
 from mesa_evac.studies.local import run_locally
 from mesa_evac.studies.measures import Measures
-from mesa_evac.studies.table import FAILED, RESULT_COLUMNS, Row, make_table
-from mesa_evac.studies.task import Cancelled, Job, run_one
+from mesa_evac.studies.table import FAILED, INPUTS, RESULT_COLUMNS, Row, make_table
+from mesa_evac.studies.task import Cancelled, Case, Job, run_one
 from mesa_evac.studies.user_code import pack
 
 MAX_WORKERS = 1_024
@@ -58,6 +58,7 @@ def sweep(
             happen in the calling thread.
         client: A Dask client or cluster, or a scheduler's address, in place of ``workers``.
         out: A folder that stores each run as it ends. Runs that it already holds are not repeated.
+            A folder is refused unless its runs can be shown to be of this study and this software.
         progress: Whether to show a bar; or a function that is called with the runs done and the total.
         cancel: Setting this event ends the sweep, which returns the runs finished so far.
 
@@ -81,15 +82,15 @@ def sweep(
     # Seed by seed, so that a study cut short has about as many runs of every parameter set.
     missing.sort(key=lambda run: (run.seed - study.run_seed) % 2**63)
 
-    results = _results(study, missing, workers, client, cancel.is_set if cancel else bool)
+    results = _results(study, missing, folder, workers, client, cancel.is_set if cancel else bool)
     with _reporter(progress, len(rows), len(study.runs)) as report, closing(results):
         report(len(rows), len(study.runs))
         for index, result in results:
             run = missing[index]
-            labels = run.parameters.labels
+            labels, inputs = run.parameters.labels, result.pop(INPUTS, None)
             rows[run.key] = labels | dict.fromkeys(RESULT_COLUMNS) | result | labels | {"run_seed": run.seed}
             if folder:
-                folder.store(run, rows[run.key])
+                folder.store(run, rows[run.key], inputs)
             report(len(rows), len(study.runs))
     if folder:
         folder.finish()
@@ -102,21 +103,29 @@ def sweep(
 
 
 def _results(
-    study: Study, runs: Sequence[Run], workers: int | None, client: Any, stop: Callable[[], bool]
+    study: Study,
+    runs: Sequence[Run],
+    folder: StudyFolder | None,
+    workers: int | None,
+    client: Any,
+    stop: Callable[[], bool],
 ) -> Generator[tuple[int, Row]]:
     """Each run's place in ``runs`` and its results, in the order in which they finish."""
     job = Job(study.target.build, study.target.fixed, study.measures)
+    cases = {
+        item.key: Case(item.values, folder.identity.files(item) if folder else None) for item in study.sets
+    }
     if workers == 0:
         try:
             for index, run in enumerate(runs):
                 if not stop():
-                    yield index, run_one(job, run.parameters.values, run.seed, stop)
+                    yield index, run_one(job, cases[run.parameters.key], run.seed, stop)
         except Cancelled:
             return
     elif runs:
         packed_job = pack(job)
-        packed_values = {item.key: pack(item.values) for item in study.sets}
-        tasks = [(packed_job, packed_values[run.parameters.key], run.seed) for run in runs]
+        packed_cases = {key: pack(case) for key, case in cases.items()}
+        tasks = [(packed_job, packed_cases[run.parameters.key], run.seed) for run in runs]
         yield from (
             run_locally(tasks, workers, stop) if client is None else run_on_cluster(tasks, client, stop)
         )

@@ -12,6 +12,8 @@ Row = dict[str, Any]
 RESULT_COLUMNS = ("run_seed", "people", "evacuated", "remaining", "time", "outcome", "error")
 FAILED = "error"
 """The outcome of a run that raised or whose worker died."""
+INPUTS = ""
+"""The key under which a run's results carry the files that it read. No column can have this name."""
 
 
 def failure(error: str) -> Row:

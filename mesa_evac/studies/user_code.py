@@ -2,46 +2,58 @@
 
 from __future__ import annotations
 
-import dis
 import hashlib
-import re
+import os
 import sys
 import threading
-from collections.abc import Iterator, Mapping
-from functools import cached_property, partial
-from pathlib import Path, PurePath
-from types import CodeType, FunctionType, MethodType, ModuleType
+from dataclasses import dataclass
 from typing import Any
 
 import cloudpickle
 import numpy as np
-import pandas as pd
-from pydantic import BaseModel
-from shapely.geometry.base import BaseGeometry
 
 from mesa_evac.errors import InputError
-from mesa_evac.geometry.plan import FloorPlan
-from mesa_evac.parameters import Parameters
+from mesa_evac.parameters import Distribution
+from mesa_evac.studies.code_parts import IMPORTS_BY_NAME
+from mesa_evac.studies.origins import is_users
+from mesa_evac.studies.walk import Walk
 
 _REGISTRY_LOCK = threading.Lock()
+_READS_ENVIRONMENT = {"environ", "getenv"}
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What can be told about a value before any run."""
+
+    fingerprint: str
+    opaque: tuple[str, ...]
+    """What it holds that the fingerprint cannot see into."""
+    files: tuple[str, ...]
+    """The files that it names. A run may read them in ways that cannot be watched."""
+
+
+def survey(value: Any) -> Survey:
+    walk, digest = _walk(value)
+    return Survey(digest, tuple(sorted(walk.opaque)), tuple(sorted(_files(walk))))
 
 
 def fingerprint(value: Any) -> str:
     """A digest that is the same in every process, and changes with the value or with the user's code in it.
 
-    Comments, line numbers and file names do not count. A library's code counts by its name, and its
-    objects by their ``repr``.
+    Comments, line numbers and file names do not count. A mapping is taken to hold keywords, so neither
+    does its order, nor whether a number is written 1 or 1.0.
 
     >>> fingerprint({"a": 1, "b": lambda x: x + 1}) == fingerprint({"b": lambda x: x + 1, "a": 1.0})
     True
     """
-    return hashlib.sha256(repr(_Walk().describe(value)).encode()).hexdigest()[:20]
+    return _walk(value)[1]
 
 
 def pack(value: Any) -> bytes:
     """Pickle, with the user's modules by value, as a worker may be unable to import them."""
-    walk = _Walk()
-    walk.describe(value)
+    walk = Walk(importing=False)
+    walk.digest(value)
     with _REGISTRY_LOCK:
         names = walk.modules - cloudpickle.list_registry_pickle_by_value()
         modules = [sys.modules[name] for name in names if name in sys.modules]
@@ -63,127 +75,39 @@ def pack(value: Any) -> bytes:
             ) from error
 
 
-def _is_users(module: str | None) -> bool:
-    """Whether a module is a script, a notebook or a file of the user's, rather than an installed library."""
-    top = (module or "").partition(".")[0]
-    if top == "mesa_evac" or top in sys.stdlib_module_names:
-        return False
-    file = getattr(sys.modules.get(module or ""), "__file__", None)
-    return top == "__main__" or not {"site-packages", "dist-packages"} & set(Path(file or "").parts)
+def _walk(value: Any) -> tuple[Walk, str]:
+    """An import on the way can add to what was already seen, so the walk is repeated after one."""
+    if type(value) is dict:
+        value = [[name, _as_keyword(value[name])] for name in sorted(value, key=str)]
+    for _ in range(2):
+        loaded, walk = len(sys.modules), Walk(importing=True)
+        digest = walk.digest(value)
+        if len(sys.modules) == loaded:
+            break
+    if walk.names & _READS_ENVIRONMENT:
+        digest += repr(sorted(item for item in os.environ.items() if item[0] in walk.texts))
+    return walk, hashlib.sha256(digest.encode()).hexdigest()[:20]
 
 
-class _Walk:
-    """Turns a value into nested lists of plain values, noting which of the user's modules it meets."""
-
-    def __init__(self) -> None:
-        self.modules: set[str] = set()
-        self._open: set[int] = set()
-        self._code: dict[Any, Any] = {}
-
-    def describe(self, value: Any) -> Any:
-        if isinstance(value, np.generic):
-            value = value.item()
-        if value is None or value is ... or isinstance(value, bool | str | bytes | complex | range | slice):
-            return repr(value)
-        if isinstance(value, int | float):
-            return int(value) if isinstance(value, int) or value.is_integer() else float(value)
-        if id(value) in self._open:
-            return "itself"
-        self._open.add(id(value))
-        try:
-            if isinstance(value, type | FunctionType):
-                return self._definition(value)
-            return self._data(value)
-        finally:
-            self._open.remove(id(value))
-
-    def _data(self, value: Any) -> Any:
-        if isinstance(value, Mapping):
-            return ["map", *sorted((self.describe([key, item]) for key, item in value.items()), key=repr)]
-        if isinstance(value, set | frozenset):
-            return sorted(map(self.describe, value), key=repr)
-        if isinstance(value, list | tuple):
-            return [self.describe(item) for item in value]
-        if isinstance(value, np.ndarray):
-            return self.describe(value.tolist())
-        if isinstance(value, pd.DataFrame | pd.Series):
-            return value.to_csv()
-        if isinstance(value, BaseGeometry):
-            return value.wkb_hex
-        if isinstance(value, PurePath):
-            return str(value)
-        if isinstance(value, FloorPlan):
-            return self.describe([value.walkable, list(value.exits.items())])
-        if isinstance(value, Parameters):
-            return self.describe({name: getattr(value, name) for name in value.model_fields_set})
-        return self._object(value)
-
-    def _object(self, value: Any) -> Any:
-        if isinstance(value, ModuleType):
-            if _is_users(value.__name__):
-                self.modules.add(value.__name__)
-            return value.__name__
-        if isinstance(value, CodeType):
-            return self.describe([value.co_code, value.co_names, value.co_consts])
-        if isinstance(value, partial):
-            return self.describe([value.func, value.args, value.keywords])
-        if isinstance(value, MethodType):
-            return self.describe([value.__func__, value.__self__])
-        if isinstance(value, property):
-            return self.describe([value.fget, value.fset])
-        if isinstance(value, cached_property):
-            return self.describe(value.func)
-        if callable(getattr(value, "__wrapped__", None)):  # decorated: by Numba, cache, classmethod
-            return self.describe(value.__wrapped__)
-        kind = type(value)
-        if _is_users(kind.__module__) or kind.__module__.partition(".")[0] in (
-            "mesa_evac",
-            "types",
-            "argparse",
-        ):
-            return self.describe([kind, getattr(value, "__dict__", None)])
-        return self.describe([kind, re.sub(r" at 0x\w+", "", repr(value))])
-
-    def _definition(self, value: Any) -> Any:
-        if not _is_users(value.__module__):
-            return f"{(value.__module__ or '').partition('.')[0]}.{value.__qualname__}"
-        if value not in self._code:
-            self.modules.add(value.__module__)
-            parts = _class_parts(value) if isinstance(value, type) else _function_parts(value)
-            self._code[value] = hashlib.sha256(repr(self.describe(parts)).encode()).hexdigest()
-        return self._code[value]
+def _as_keyword(value: Any) -> Any:
+    """One form for a value, whether it came from Python, a scenario file or the command line."""
+    if isinstance(value, np.number | np.bool_ | np.str_):
+        value = value.item()
+    if type(value) is Distribution:
+        value = value.model_dump(exclude_unset=True)
+    if type(value) is dict and isinstance(value.get("distribution"), str):
+        return {name: _as_keyword(value[name]) for name in sorted(value, key=str)}
+    if type(value) in (list, tuple):
+        return [_as_keyword(item) for item in value]
+    return int(value) if type(value) is float and value.is_integer() else value
 
 
-def _class_parts(cls: type) -> list[Any]:
-    if issubclass(cls, BaseModel):
-        return [cls.__name__, {name: field.default for name, field in cls.model_fields.items()}]
-    members = {
-        name: member
-        for name, member in vars(cls).items()
-        if not name.startswith("__") or isinstance(member, FunctionType)
-    }
-    return [cls.__name__, cls.__bases__, members]
-
-
-def _function_parts(function: FunctionType) -> list[Any]:
-    """The code, and all that it can see: defaults, enclosed values, globals, and their modules' members."""
-    instructions = list(_instructions(function.__code__))
-    names = {item.argval for item in instructions if item.opcode in dis.hasname}
-    read = {item.argval for item in instructions if item.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
-    used = {name: function.__globals__[name] for name in sorted(read) if name in function.__globals__}
-    enclosed = []
-    for cell in function.__closure__ or ():
-        try:
-            enclosed.append(cell.cell_contents)
-        except ValueError:  # not assigned yet
-            enclosed.append(None)
-    modules = [m for m in (*used.values(), *enclosed) if isinstance(m, ModuleType) and _is_users(m.__name__)]
-    members = [{name: value for name, value in vars(module).items() if name in names} for module in modules]
-    return [function.__code__, function.__defaults__, function.__kwdefaults__, enclosed, used, members]
-
-
-def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
-    yield from dis.get_instructions(code)
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _instructions(constant)
+def _files(walk: Walk) -> set[str]:
+    """Code is left out, as the walk has seen it; unless modules are imported by a name that is computed."""
+    texts = (text for text in walk.texts if "." in text or os.sep in text)
+    files = {text for text in texts if not text.endswith(".py") and os.path.isfile(text)}
+    if walk.names & IMPORTS_BY_NAME:
+        modules = [module for name, module in list(sys.modules.items()) if is_users(name)]
+        script = getattr(sys.modules.get("__main__"), "__file__", None)
+        files |= {getattr(module, "__file__", None) or "" for module in modules} - {"", script}
+    return files
