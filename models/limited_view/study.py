@@ -20,15 +20,22 @@ READINGS = {
     "bodies of radius 0.2 m": {"radius": 0.2},
     "the same, only the informed answer": {"radius": 0.2, "answer_after_seeing": False},
 }
+HALLS = {
+    "one exit, 3 m": {},
+    "two exits, 3 m": TWO_EXITS,
+    "two exits, 2 m": TWO_EXITS | {"perception_radius": 2.0},
+}
+FRESH_SEED = 7_919  # shares no run with the other sweeps, which start at 0
 
 
-def sweep(name, sets, runs, fixed=None):
+def sweep(name, sets, runs, fixed=None, run_seed=0):
     measures = {"by_B": lambda model: model.summary["exits"].get("B", 0)}
     runs, store = (1, None) if options.quick else (runs, options.store and options.store / name)
     table = evac.sweep(
         evac.LimitedViewHall,
         sets,
         runs=runs,
+        run_seed=run_seed,
         fixed=fixed,
         measures=measures,
         workers=options.workers,
@@ -42,6 +49,21 @@ def saving(table, by, rule):
     """The time that a rule saves, in pairs of runs that start alike: mean and standard error."""
     times = table.pivot_table("time", [*by, "run_seed"], rule)
     return (times[False] - times[True]).groupby(by).agg(["mean", "sem"])
+
+
+def headline():
+    """What talk saves in each hall, in 200 pairs of runs on seeds of their own."""
+    for name, hall in list(HALLS.items())[: 1 if options.quick else None]:
+        table = sweep(f"saving, {name}", {"communication": [True, False]}, 200, hall, FRESH_SEED)
+        if (table["outcome"] != "complete").any():
+            raise SystemExit("Some runs did not finish, so the saving would be biased.")
+        times = table.pivot(index="run_seed", columns="communication", values="time")
+        pairs = pd.DataFrame({"time": times[False] - times[True], "outcome": "complete"})
+        saved = evac.summarize_sweep(pairs, by=[]).iloc[0]
+        print(
+            f"Talk saves {saved['mean']:.1f} s (95 % interval {saved['low']:.1f} to {saved['high']:.1f} s, "
+            f"{len(pairs)} pairs): {times[True].mean():.1f} s with it, {times[False].mean():.1f} s without"
+        )
 
 
 def communication(panels):
@@ -108,11 +130,16 @@ def emergency_exit(time_axes, use_axes, reading_axes):
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--quick", action="store_true", help="one run of a few cases")
+parser.add_argument("--headline", action="store_true", help="only print what talk saves")
 parser.add_argument("--out", type=Path, default=Path(__file__).parent, help="where the figure goes")
 parser.add_argument("--store", type=Path, help="a folder that keeps the runs, to resume from")
 parser.add_argument("--workers", type=int, default=0, help="processes; 0 for this one alone")
 options = parser.parse_args()
 options.out.mkdir(parents=True, exist_ok=True)
+
+headline()
+if options.headline:
+    raise SystemExit
 
 figure = Figure(figsize=(14, 8), dpi=90, layout="constrained")
 top, bottom = figure.subplots(2, 3)
