@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from types import CodeType
 
+IMPORTERS = ("import_module", "__import__")
 _GLOBAL = ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_FROM_DICT_OR_GLOBALS")
 _ATTRIBUTE = ("LOAD_ATTR", "LOAD_METHOD")
 
@@ -21,7 +22,6 @@ class Reads:
     """For each import: the module, the names taken from it, and the number of leading dots."""
     names: set[str] = field(default_factory=set)
     """All names of globals and attributes."""
-    texts: set[str] = field(default_factory=set)
 
 
 @lru_cache(maxsize=1_024)
@@ -32,8 +32,6 @@ def reads_of(code: CodeType) -> Reads:
     """
     reads = Reads()
     _gather(code, reads)
-    # pandas looks up the variables that a query names.
-    reads.paths |= {(name,) for text in reads.texts for name in re.findall(r"@(\w+)", text)}
     return reads
 
 
@@ -45,9 +43,18 @@ def _gather(code: CodeType, reads: Reads) -> None:
             reads.paths.add((step.argval, *(attribute.argval for attribute in attributes)))
         elif step.opname == "IMPORT_NAME":
             reads.imports.add((step.argval, steps[index - 1].argval or (), steps[index - 2].argval))
+        if step.argval in IMPORTERS and (name := _sole_text(steps[index + 1 : index + 4])):
+            reads.imports.add((name, (), 0))
     reads.names.update(code.co_names)
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             _gather(constant, reads)
         elif isinstance(constant, str):
-            reads.texts.add(constant)
+            reads.paths.update((name,) for name in re.findall(r"@(\w+)", constant))  # in a pandas query
+
+
+def _sole_text(steps: list[dis.Instruction]) -> str | None:
+    """The argument of the call that these steps make, if it is one literal text."""
+    steps = [step for step in steps if step.opname != "PUSH_NULL"]
+    is_call = len(steps) > 1 and steps[0].opname == "LOAD_CONST" and steps[1].opname in ("PRECALL", "CALL")
+    return steps[0].argval if is_call and isinstance(steps[0].argval, str) else None

@@ -11,10 +11,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from mesa_evac.studies.bytecode import Reads, reads_of
+from mesa_evac.studies.bytecode import reads_of
 from mesa_evac.studies.origins import edition, is_users
 
-IMPORTS_BY_NAME = frozenset(("import_module", "__import__", "modules"))
 _READS_ANY_GLOBAL = {("globals",), ("eval",), ("exec",)}
 _READS_ARGUMENTS = {"argv", "parse_args", "parse_known_args"}
 _BUILT_IN_TYPE = 1 << 8
@@ -88,7 +87,7 @@ def function_parts(function: FunctionType, *, importing: bool) -> list[Any]:
     if reads.names & _READS_ARGUMENTS:
         parts.append(sys.argv[1:])
     if importing:
-        parts += [_imported(*item, namespace.get("__package__")) for item in _imports(reads)]
+        parts += [_imported(*item, namespace.get("__package__")) for item in sorted(reads.imports)]
     return parts
 
 
@@ -111,20 +110,13 @@ def _follow(value: Any, attributes: Iterable[str]) -> Any:
     return value
 
 
-def _imports(reads: Reads) -> list[tuple[str, tuple[str, ...], int]]:
-    """The import statements, and the texts that may be handed to ``import_module``."""
-    texts = reads.texts if reads.names & IMPORTS_BY_NAME else ()
-    named = [(text, (), 0) for text in texts if all(map(str.isidentifier, text.split(".")))]
-    return sorted({*reads.imports, *named})
-
-
 def _imported(name: str, taken: tuple[str, ...], dots: int, package: str | None) -> Any:
     """What an import gives. A library is not loaded for this, and an error is left for the run to meet."""
     try:
         name = resolve_name("." * dots + name, package)
         if not is_users(name):
             return library_name(name, name)
-        module = __import__(name, fromlist=taken)
+        module = __import__(name, fromlist=taken)  # without a fromlist, the whole top package
     except (Exception, SystemExit) as error:
         return type(error).__name__
     return [_follow(module, [member]) for member in taken] or module

@@ -14,11 +14,12 @@ import numpy as np
 
 from mesa_evac.errors import InputError
 from mesa_evac.parameters import Distribution
-from mesa_evac.studies.code_parts import IMPORTS_BY_NAME
+from mesa_evac.studies.bytecode import IMPORTERS
 from mesa_evac.studies.origins import is_users
 from mesa_evac.studies.walk import Walk
 
 _REGISTRY_LOCK = threading.Lock()
+_REACHES_ANY_MODULE = {*IMPORTERS, "modules"}
 _READS_ENVIRONMENT = {"environ", "getenv"}
 
 
@@ -106,7 +107,7 @@ def _files(walk: Walk) -> set[str]:
     """Code is left out, as the walk has seen it; unless modules are imported by a name that is computed."""
     texts = (text for text in walk.texts if "." in text or os.sep in text)
     files = {text for text in texts if not text.endswith(".py") and os.path.isfile(text)}
-    if walk.names & IMPORTS_BY_NAME:
+    if walk.names & _REACHES_ANY_MODULE:
         modules = [module for name, module in list(sys.modules.items()) if is_users(name)]
         script = getattr(sys.modules.get("__main__"), "__file__", None)
         files |= {getattr(module, "__file__", None) or "" for module in modules} - {"", script}

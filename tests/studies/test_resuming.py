@@ -95,6 +95,12 @@ def test_a_worker_that_imports_an_edited_file_is_noticed_in_a_session_that_does_
         study(measure, workers=1, runs=2)
 
 
+def test_a_text_that_happens_to_name_a_script_does_not_run_it(project, study):
+    project({"lab.py": "open('ran', 'w').close()"})
+    assert study(lambda model: importlib.import_module("math").floor(len("lab"))) == ([3], 1)
+    assert not Path("ran").exists()
+
+
 def test_an_installed_package_counts_by_its_code(project, study):
     def session(n):
         project({"site-packages/bought/__init__.py": f"def n(model): return {n}"})
