@@ -19,7 +19,7 @@ from mesa_evac.studies.origins import is_users, is_users_file
 _MISSING = "missing"
 _LARGE = 10_000_000
 """Bytes from which a file is not read again while its size and times stay the same."""
-_NOT_FILES = ("/dev/", "/proc/", "/sys/")
+_NOT_FILES = ("/proc/", "/sys/")
 _MACHINERY = (
     *("importlib._bootstrap", "importlib.metadata", "zipimport", "linecache", "numba."),
     *("matplotlib.font_manager", "shutil.rmtree", "mesa_evac.results.result.save"),
