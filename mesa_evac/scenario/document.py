@@ -15,8 +15,8 @@ from mesa_evac.geometry import readers
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.readers.files import Files, about
 from mesa_evac.geometry.readers.keys import PlanKeys
-from mesa_evac.geometry.readers.sketch import Reading, Start
-from mesa_evac.geometry.readers.text import decode
+from mesa_evac.geometry.readers.sketch import Reading, Start, from_file, with_caveats
+from mesa_evac.geometry.readers.text import CodePage, check_encoding, decode
 from mesa_evac.geometry.shapes import MAX_NESTING, as_shape
 from mesa_evac.groups import MAX_PEOPLE
 from mesa_evac.scenario.groups import CLASS_KEYS, PER_PERSON_KEYS, Groups, ScenarioGroup
@@ -25,6 +25,7 @@ from mesa_evac.scenario.table import read_table
 DEFAULT_MODEL = "social_force"
 MAX_GROUPS = 10_000
 _ANYWHERE = "anywhere"
+_AT_THE_TOP = "above the first [table] of the scenario"
 
 
 @dataclass
@@ -48,10 +49,18 @@ def read_document(name: str, files: Files, plan_keys: Mapping[str, Any]) -> Docu
         return _interpret({"plan": {"file": name}}, files, plan_keys)
     data = files.read(name)
     notes: list[str] = []
-    with about(name):
-        document = _interpret(_parse(decode(data, notes)), files.beside(name), plan_keys)
-    document.notes[:0] = [f"{name}: {note}" for note in notes]
+    with about(name), with_caveats(notes):
+        text = decode(data, notes, CodePage(_own_encoding(data), _AT_THE_TOP))
+        document = _interpret(_parse(text), files.beside(name), plan_keys)
+    document.notes[:0] = from_file(name, notes)
     return document
+
+
+def _own_encoding(data: bytes) -> str | None:
+    """The key ``encoding``, which is needed before the file can be parsed."""
+    top = re.split(rb"(?m)^[ \t]*\[", data, maxsplit=1)[0]
+    found = re.search(rb"""(?im)^[ \t]*encoding[ \t]*=[ \t]*["']([ -~]*?)["']""", top)
+    return check_encoding(found[1].decode()) if found else None
 
 
 def _parse(text: str) -> dict[str, Any]:
@@ -102,18 +111,20 @@ def _interpret(tables: dict[str, Any], files: Files, plan_keys: Mapping[str, Any
     for key in tables.keys() & {"exit", "group", "plans"}:
         raise InputError(f"{key!r} is not a known name. {suggestion(key, ('exits', 'groups', 'plan'))}")
     model = tables.pop("model", DEFAULT_MODEL)
+    page = CodePage(check_encoding(tables.pop("encoding")) if "encoding" in tables else None, _AT_THE_TOP)
     exits, groups = _rows(tables, "exits"), _rows(tables, "groups")
     if "plan" not in tables:
         if exits or groups or plan_keys:
             raise InputError('there is no plan. Add [plan] with file = "floor.wkt" or wkt = "POLYGON (...)".')
         return Document(model, None, (), tables, [])
-    reading = _read_plan(tables.pop("plan"), plan_keys, _read_exits(exits), files)
+    reading = _read_plan(tables.pop("plan"), plan_keys, _read_exits(exits), files, page)
     document = Document(model, reading.plan, (), reading.parameters | tables, reading.notes, bool(groups))
     if not groups:
         groups = _groups_of_plan(reading.starts, document)
     if len(groups) > MAX_GROUPS:
         raise InputError(f"there are {len(groups):,} groups; the limit is {MAX_GROUPS:,}.")
-    document.groups = tuple(_read_group(row, index, reading, files) for index, row in enumerate(groups))
+    with with_caveats(reading.notes):
+        document.groups = tuple(_read_group(row, n, reading, files, page) for n, row in enumerate(groups))
     if (total := sum(group.count for group in document.groups)) > MAX_PEOPLE:
         raise InputError(f"the groups hold {total:,} people; the limit is {MAX_PEOPLE:,}.")
     _check_unique([group.name for group in document.groups if group.name], "groups")
@@ -130,7 +141,7 @@ def _rows(tables: dict[str, Any], key: str) -> list[dict[str, Any]]:
 
 def _check_keys(table: Mapping[str, Any], known: set[str]) -> None:
     for key in (key for key in table if key not in known):
-        misplaced = key in ("model", "time_limit", "run_seed", "people")
+        misplaced = key in ("model", "time_limit", "run_seed", "people", "encoding")
         mend = "Move it above the first [table]." if misplaced else suggestion(key, known)
         raise InputError(f"{shorten(key)} is not a known name here. {mend}")
 
@@ -159,7 +170,9 @@ def _read_exits(rows: list[dict[str, Any]]) -> dict[str, Any]:
     return dict(zip(names, shapes, strict=True))
 
 
-def _read_plan(table: Any, overrides: Mapping[str, Any], exits: dict[str, Any], files: Files) -> Reading:
+def _read_plan(
+    table: Any, overrides: Mapping[str, Any], exits: dict[str, Any], files: Files, page: CodePage
+) -> Reading:
     if not isinstance(table, dict):
         raise InputError(f'plan = {shorten(table)}: write [plan], and file = "floor.wkt" under it.')
     for rivals in ({"units", "scale"}, {"file", "wkt"}):
@@ -171,7 +184,7 @@ def _read_plan(table: Any, overrides: Mapping[str, Any], exits: dict[str, Any], 
         sources = {key: table.pop(key) for key in ("file", "wkt") if key in table}
         if len(sources) != 1 or not all(isinstance(value, str) for value in sources.values()):
             raise InputError('give either file = "floor.wkt" or wkt = "POLYGON (...)".')
-        keys = PlanKeys(**table)
+        keys = PlanKeys(**table).with_default_encoding(page.name)
     if "file" in sources:
         return readers.read_file(sources["file"], files, keys, exits)
     return readers.read_text(sources["wkt"], keys, exits)
@@ -180,21 +193,24 @@ def _read_plan(table: Any, overrides: Mapping[str, Any], exits: dict[str, Any], 
 def _groups_of_plan(starts: list[Start], document: Document) -> list[dict[str, Any]]:
     """A group for each start area with a number; if none has one, one group for them all."""
     counted = [start for start in starts if "count" in start.settings]
+    rows: list[dict[str, Any]] = [{"name": start.name, "area": start.name} for start in counted]
+    if counted and (empty := [start.name for start in starts if "count" not in start.settings]):
+        document.notes.append(f"the plan gives no number of people for {', '.join(empty)}: left empty.")
     if starts and all("positions" in start.settings for start in counted):
         document.people_unstated = not counted
-        return [{"name": start.name, "area": start.name} for start in counted] + [{"count": 0}]
-    if empty := [start.name for start in starts if "count" not in start.settings]:
-        document.notes.append(f"the plan gives no number of people for {', '.join(empty)}: left empty.")
-    return [{"name": start.name, "area": start.name} for start in counted]
+        rows.append({"count": 0})
+    return rows
 
 
-def _read_group(row: dict[str, Any], index: int, reading: Reading, files: Files) -> ScenarioGroup:
+def _read_group(
+    row: dict[str, Any], index: int, reading: Reading, files: Files, page: CodePage
+) -> ScenarioGroup:
     with about(f"group {shorten(row['name'])}" if "name" in row else f"group {index + 1}"):
         for key in row.keys() & CLASS_KEYS:
             raise InputError(f"{key} can only be given from Python: a scenario file holds no code.")
         _check_keys(row, {"table", *ScenarioGroup.model_fields} - set(CLASS_KEYS))
         if "table" in row:
-            row = _with_table(row, files, reading.notes)
+            row = _with_table(row, files, page, reading.notes)
         group = ScenarioGroup(**_with_start(row, reading.starts))
         for name in group.known_exits or ():
             reading.plan.exit_index(name)
@@ -204,15 +220,15 @@ def _read_group(row: dict[str, Any], index: int, reading: Reading, files: Files)
         return group
 
 
-def _with_table(row: dict[str, Any], files: Files, notes: list[str]) -> dict[str, Any]:
+def _with_table(row: dict[str, Any], files: Files, page: CodePage, notes: list[str]) -> dict[str, Any]:
     row = dict(row)
     name = row.pop("table")
     if not isinstance(name, str):
         raise InputError(f'table = {shorten(name)}: it must be the name of a file, like "people.csv".')
     data, remarks = files.read(name), list[str]()
-    with about(name):
-        columns = read_table(decode(data, remarks), remarks)
-    notes += [f"{name}: {remark}" for remark in remarks]
+    with about(name), with_caveats(remarks):
+        columns = read_table(decode(data, remarks, page), remarks)
+    notes += from_file(name, remarks)
     count = len(next(iter(columns.values())))
     if row.get("count", count) != count:
         raise InputError(

@@ -21,7 +21,7 @@ from mesa_evac.geometry.readers import dxf, geojson, jupedsim, picture, text_map
 from mesa_evac.geometry.readers.assemble import assemble
 from mesa_evac.geometry.readers.files import Files, about
 from mesa_evac.geometry.readers.keys import PlanKeys
-from mesa_evac.geometry.readers.sketch import Reading, Sketch
+from mesa_evac.geometry.readers.sketch import Reading, Sketch, from_file, with_caveats
 from mesa_evac.geometry.readers.text import decode, unicode_encoding
 from mesa_evac.geometry.shapes import as_shape
 
@@ -40,6 +40,13 @@ _UNSUPPORTED = {
 }
 _EXIT_KEYS = {"dxf": "exit_layers", "geojson": "exit_layers", "picture": "exit_colours", "map": "a legend"}
 _PICTURE_MARKS = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"II*\x00", b"MM\x00*", b"RIFF")
+_CODE_SUFFIXES = (".py", ".pyw", ".pyc", ".ipynb", ".r", ".jl", ".js", ".java", ".nlogo", ".sh")
+_STATEMENT = re.compile(
+    r"^[ \t]*(?:import [\w.]+(?: as \w+|(?:, [\w.]+)*)\s*$|from [\w.]+ import |(?:def|class) \w+[(:]|#!/)",
+    re.MULTILINE,
+)
+_ASSIGNMENT = re.compile(r"""^[ \t]*[A-Za-z_][\w.]* *(?:=|<-) *[\w.]*["'(\[{]""", re.MULTILINE)
+_TOML_TABLE = re.compile(r"^[ \t]*\[+ *(?:plan|exits|groups) *\]", re.MULTILINE | re.IGNORECASE)
 
 
 def read_plan(
@@ -65,10 +72,12 @@ def read_file(name: str, files: Files, keys: PlanKeys, exits: Mapping[str, BaseG
             raise InputError("the file is empty. Export the plan again.")
         kind = keys.format or _format_of(name, data, files)
         keys.check_format(kind)
-        reading = assemble(_sketch(kind, name, data, files, keys), keys, exits)
+        sketch = _sketch(kind, name, data, files, keys)
+        with with_caveats(sketch.notes):
+            reading = assemble(sketch, keys, exits)
     if not reading.plan.exits and kind in _EXIT_KEYS:
         reading.notes.append(f"found no exit. If the file has some, name them in {_EXIT_KEYS[kind]}.")
-    reading.notes = [f"{PurePath(name).name or name}: {note}" for note in reading.notes]
+    reading.notes = from_file(PurePath(name).name or name, reading.notes)
     return reading
 
 
@@ -86,12 +95,13 @@ def tell(note: str) -> None:
 
 def _sketch(kind: str, name: str, data: bytes, files: Files, keys: PlanKeys) -> Sketch:
     if kind == "jupedsim":
-        return jupedsim.read(name, data, files)
+        return jupedsim.read(name, data, files, keys)
     if kind in ("picture", "dxf"):
         return (picture.read if kind == "picture" else dxf.read)(data, keys)
     notes: list[str] = []
     reader = {"wkt": wkt.read, "geojson": geojson.read, "map": text_map.read}[kind]
-    sketch = reader(decode(data, notes), keys)
+    with with_caveats(notes):
+        sketch = reader(decode(data, notes, keys.code_page), keys)
     sketch.notes[:0] = notes
     return sketch
 
@@ -106,11 +116,24 @@ def _format_of(name: str, data: bytes, files: Files) -> str:
             raise InputError(f"{suffix} files cannot be read. Export the plan as {better}.")
     if files.is_folder(name) or data.startswith(b"PK\x03\x04"):
         return "jupedsim"
-    head = data[:4000].decode(unicode_encoding(data), errors="ignore").lstrip("\ufeff \t\r\n")
-    if data.startswith(dxf.BINARY_MARK) or re.search(r"\b0\s+SECTION\s+2\s", head):
+    head = data[:100_000].decode(unicode_encoding(data), errors="ignore").lstrip("\ufeff \t\r\n")
+    if data.startswith(dxf.BINARY_MARK) or re.search(r"\b0\s+SECTION\s+2\s", head[:4000]):
         return "dxf"
+    _refuse_code(suffix, head)
     if head.startswith(("{", "[")):
         return "jupedsim" if jupedsim.is_config(data) else "geojson"
-    if wkt.START.search(head):
+    if wkt.START.search(head[:4000]):
         return "jupedsim" if jupedsim.is_geometry(name, files) else "wkt"
     return next((kind for kind, suffixes in _SUFFIXES.items() if suffix in suffixes.split()), "map")
+
+
+def _refuse_code(suffix: str, head: str) -> None:
+    """A program or a scenario may hold WKT, but only its other words say which shape is an exit."""
+    is_code = suffix in _CODE_SUFFIXES or _STATEMENT.search(head)
+    if not is_code and _TOML_TABLE.search(head):
+        raise InputError("this is a scenario, not a plan. Load it under a name that ends in .toml.")
+    if is_code or len(_ASSIGNMENT.findall(head)) > 1:
+        raise InputError(
+            "this is program code, such as a Python script, and reading a file never runs code. Run it "
+            "yourself, or name a scenario (.toml) or a plan file."
+        )

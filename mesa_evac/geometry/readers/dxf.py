@@ -79,7 +79,7 @@ def _open(data: bytes, notes: list[str]) -> Any:
 
     logging.getLogger("ezdxf").addHandler(logging.NullHandler())
     if unicode_encoding(data) != "utf-8" and not data.startswith(BINARY_MARK):
-        data = decode(data, notes).encode()
+        data = decode(data, notes, PlanKeys().code_page).encode()
     try:
         if data.startswith(BINARY_MARK):
             return Drawing.load(binary_tags_loader(data))

@@ -16,7 +16,7 @@ from mesa_evac.errors import InputError, shorten
 from mesa_evac.geometry.readers import wkt
 from mesa_evac.geometry.readers.files import Files, about, check_size
 from mesa_evac.geometry.readers.keys import PlanKeys
-from mesa_evac.geometry.readers.sketch import Sketch, Start
+from mesa_evac.geometry.readers.sketch import Sketch, Start, with_caveats
 from mesa_evac.geometry.readers.text import decode, parse_json, unicode_encoding
 from mesa_evac.geometry.shapes import as_shape
 
@@ -53,13 +53,13 @@ def is_geometry(name: str, files: Files) -> bool:
     return name.lower().endswith(_GEOMETRY) and beside.exists(_CONFIG) and is_config(beside.read(_CONFIG))
 
 
-def read(name: str, data: bytes, files: Files) -> Sketch:
+def read(name: str, data: bytes, files: Files, keys: PlanKeys) -> Sketch:
     notes: list[str] = []
-    config, geometry = (decode(part, notes) for part in _both_files(name, data, files))
+    config, geometry = (decode(part, notes, keys.code_page) for part in _both_files(name, data, files))
     with about(_GEOMETRY):
         sketch = wkt.read(geometry, PlanKeys())
     sketch.notes[:0] = notes
-    with about(_CONFIG):
+    with with_caveats(notes), about(_CONFIG):
         try:
             _read_config(_Settings(parse_json(config)), sketch)
         except InputError:

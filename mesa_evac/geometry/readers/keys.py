@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, field_validator, model_validator
 
 from mesa_evac.errors import InputError
+from mesa_evac.geometry.readers.text import CodePage, check_encoding
 from mesa_evac.parameters import Parameters, parameter
 
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
@@ -28,14 +29,14 @@ def _names(value: Any) -> Any:
 Names = Annotated[tuple[str, ...], BeforeValidator(_names)]
 
 _LAYERS = ("floor_layers", "wall_layers", "exit_layers", "start_layers")
-_DRAWN = ("units", "scale", "wall_thickness", "close_gaps")
+_DRAWN = ("units", "scale", "wall_thickness", "close_gaps", "encoding")
 _KEYS_OF_FORMAT = {
     "wkt": (*_DRAWN, *_LAYERS),
     "geojson": (*_DRAWN, *_LAYERS, "level"),
     "dxf": (*_DRAWN, *_LAYERS),
     "jupedsim": _DRAWN,
     "picture": ("scale", "floor_colours", "wall_colours", "exit_colours", "start_colours"),
-    "map": ("scale", "legend"),
+    "map": ("scale", "legend", "encoding"),
 }
 
 
@@ -65,6 +66,12 @@ class PlanKeys(Parameters):
     legend: dict[str, Literal["floor", "wall", "exit", "start", "person"]] | None = parameter(
         None, "What the symbols of a text map stand for."
     )
+    encoding: str | None = parameter(None, "The code page of text that is not Unicode. Default: cp1252.")
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        return None if name is None else check_encoding(name)
 
     @field_validator("units", "format", mode="before")
     @classmethod
@@ -84,6 +91,15 @@ class PlanKeys(Parameters):
     def metres_a_unit(self) -> float | None:
         """The scale, if a key gives it."""
         return self.scale or METRES.get(self.units or "")
+
+    @property
+    def code_page(self) -> CodePage:
+        return CodePage(self.encoding, "under [plan] or with --set plan.encoding=NAME")
+
+    def with_default_encoding(self, name: str | None) -> Self:
+        """These keys with the scenario's encoding as a default, which no format refuses."""
+        values = {**dict(self), "encoding": self.encoding or name}
+        return self.model_construct(self.model_fields_set, **values)
 
     def check_format(self, kind: str) -> None:
         """Refuse a key that would have no effect on this kind of file."""

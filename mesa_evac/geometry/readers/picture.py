@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-import io
-import warnings
-
 import numpy as np
 
 from mesa_evac.errors import InputError, shorten
 from mesa_evac.geometry.readers.keys import PlanKeys, how_to_set
+from mesa_evac.geometry.readers.pixels import read_pixels
 from mesa_evac.geometry.readers.raster import CODES, EXIT, FLOOR, START, TOUCHING, WALL, sketch_of
 from mesa_evac.geometry.readers.sketch import Sketch, counted
 
-MAX_PIXELS = 50_000_000
-
-_FORMATS = ("PNG", "JPEG", "BMP", "GIF", "TIFF", "WEBP")
 _SAME_COLOUR = 70.0
 """Colours closer than this, in the space of ``_coordinates``, are one colour after compression."""
 _WALL_COVER = 0.4
@@ -27,7 +22,8 @@ Palette = dict[int, list[np.ndarray]]
 
 
 def read(data: bytes, keys: PlanKeys) -> Sketch:
-    pixels = _pixels(data, keys.scale)
+    notes: list[str] = []
+    pixels = read_pixels(data, keys.scale, notes)
     scale = keys.scale or 0.0
     packed = (pixels[..., 0].astype(np.int32) << 16) | (pixels[..., 1].astype(np.int32) << 8) | pixels[..., 2]
     counts = np.bincount(packed.ravel())
@@ -40,7 +36,6 @@ def read(data: bytes, keys: PlanKeys) -> Sketch:
         table[present] = values
         return table[packed]
 
-    notes: list[str] = []
     palette = _palette(colours, counts[present], keys, notes)
     distance = {code: _distance(colours, members) for code, members in palette.items()}
     is_wall = distance[WALL] * _WALL_COVER < distance[FLOOR] * (1 - _WALL_COVER)
@@ -54,45 +49,6 @@ def read(data: bytes, keys: PlanKeys) -> Sketch:
         _remove_specks(cells, notes)
         _seal_diagonals(cells)
     return sketch_of(cells, scale, notes, smooth=scale < _COARSE)
-
-
-def _pixels(data: bytes, scale: float | None) -> np.ndarray:
-    """Rows of red, green and blue, upright, with white behind whatever is transparent."""
-    from PIL import Image, ImageOps
-
-    too_large = f"the picture has more than {MAX_PIXELS:,} pixels, which is the limit. Scale it down."
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            picture: Image.Image = Image.open(io.BytesIO(data), formats=_FORMATS)
-            if picture.width * picture.height > MAX_PIXELS:
-                raise InputError(too_large)
-            if scale is None:
-                raise InputError(
-                    f"a picture has no scale. This one is {picture.width:,} by {picture.height:,} pixels; "
-                    f"give the metres a pixel with {how_to_set('scale', '0.05')}."
-                )
-            picture = ImageOps.exif_transpose(picture)
-            if picture.mode.startswith("I"):
-                picture = Image.fromarray((np.asarray(picture) >> 8).astype(np.uint8))
-            picture = picture.convert("RGBA")
-    except InputError:
-        raise
-    except Image.DecompressionBombError:
-        raise InputError(too_large) from None
-    except (OSError, ValueError, SyntaxError, EOFError):
-        raise InputError(f"the file is damaged, or none of {', '.join(_FORMATS)}. Export it again.") from None
-    # A light floor on nothing has no walls but its edge, so there the nothing is black.
-    lightest_only = picture.getchannel("A").getextrema()[0] == 0 and _is_white(picture)
-    backdrop = Image.new("RGBA", picture.size, "black" if lightest_only else "white")
-    return np.asarray(Image.alpha_composite(backdrop, picture))[..., :3]
-
-
-def _is_white(picture: object) -> bool:
-    """Whether what is opaque is mostly white, and nowhere dark."""
-    pixels = np.asarray(picture)
-    opaque = pixels[pixels[..., 3] > 127][:, :3]
-    return bool(len(opaque) and opaque.max(axis=1).min() > 100 and (opaque.min(axis=1) > 200).mean() > 0.5)
 
 
 def _palette(colours: np.ndarray, counts: np.ndarray, keys: PlanKeys, notes: list[str]) -> Palette:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
 from shapely.geometry.base import BaseGeometry
 
-from mesa_evac.errors import shorten
+from mesa_evac.errors import InputError, shorten
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.shapes import parts
 
@@ -67,6 +68,25 @@ class Reading:
     starts: list[Start]
     parameters: dict[str, Any]
     notes: list[str]
+
+
+class Caveat(str):
+    """A note on something that was left out or guessed, and so may be the cause of a later refusal."""
+
+
+@contextmanager
+def with_caveats(notes: list[str]) -> Iterator[None]:
+    """Add the caveats among the notes to any InputError's message, since the notes are lost with it."""
+    try:
+        yield
+    except InputError as error:
+        caveats = [note for note in dict.fromkeys(notes) if isinstance(note, Caveat)][:5]
+        raise InputError(" Note: ".join([str(error), *caveats])) from None
+
+
+def from_file(name: str, notes: Iterable[str]) -> list[str]:
+    """The notes, each with the name of its file in front."""
+    return [type(note)(f"{name}: {note}") for note in notes]
 
 
 def counted(number: int, thing: str) -> str:

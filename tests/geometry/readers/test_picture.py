@@ -107,3 +107,37 @@ def test_tracing_equals_the_union_of_squares(mask):
     squares = shapely.union_all([shapely.box(x, y, x + 1, y + 1) for y, x in np.argwhere(mask)])
     assert trace(mask).is_valid
     assert trace(mask).equals(squares)
+
+
+def deep_room(white, kind):
+    grey = np.zeros((6, 8), kind)
+    grey[1:-1, 1:-1] = white
+    return grey
+
+
+@pytest.mark.parametrize(
+    ("white", "kind"),
+    [(65_535, np.uint16), (4_095, np.uint16), (255, np.int32), (2**31 - 1, np.int32), (1, np.float32)],
+)
+def test_deep_grey_of_any_range(read, white, kind):
+    reading = read("a.tif", saved(Image.fromarray(deep_room(white, kind)), "TIFF"), scale=1)
+    assert reading.area == 24
+    assert ("shades of grey" in reading.said) == (white not in (1, 65_535))
+
+
+@pytest.mark.parametrize(("white", "kind"), [(65_535, np.uint16), (1, np.float32)])
+def test_deep_grey_in_which_zero_is_white(read, white, kind):
+    picture = Image.fromarray(white - deep_room(white, kind))
+    assert read("a.tif", saved(picture, "TIFF", tiffinfo={262: 0}), scale=1).plan.bounds == (1, 1, 7, 5)
+
+
+def test_a_transparent_shade_of_deep_grey_is_floor(read):
+    picture = Image.fromarray(deep_room(7, np.uint16))
+    assert read("a.png", saved(picture, transparency=7), scale=1).plan.bounds == (1, 1, 7, 5)
+
+
+def test_further_pages_and_oblong_pixels_are_noted(read):
+    pages = saved(room(), "TIFF", save_all=True, append_images=[room()])
+    assert "only the first was read" in read("a.tif", pages, scale=0.05).said
+    assert "taken as square" in read("a.tif", saved(room(), "TIFF", dpi=(200, 100)), scale=0.05).said
+    assert "square" not in read("a.png", saved(room(), dpi=(96, 96)), scale=0.05).said
