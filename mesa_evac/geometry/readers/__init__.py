@@ -19,6 +19,7 @@ from mesa_evac.errors import InputError
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.readers import dxf, geojson, jupedsim, picture, text_map, wkt
 from mesa_evac.geometry.readers.assemble import assemble
+from mesa_evac.geometry.readers.dxf.loading import BINARY_MARK
 from mesa_evac.geometry.readers.files import Files, about
 from mesa_evac.geometry.readers.keys import PlanKeys
 from mesa_evac.geometry.readers.sketch import Reading, Sketch, from_file, with_caveats
@@ -96,8 +97,10 @@ def tell(note: str) -> None:
 def _sketch(kind: str, name: str, data: bytes, files: Files, keys: PlanKeys) -> Sketch:
     if kind == "jupedsim":
         return jupedsim.read(name, data, files, keys)
-    if kind in ("picture", "dxf"):
-        return (picture.read if kind == "picture" else dxf.read)(data, keys)
+    if kind == "picture":
+        return picture.read(data, keys)
+    if kind == "dxf":
+        return dxf.read(data, keys, files.beside(name))
     notes: list[str] = []
     reader = {"wkt": wkt.read, "geojson": geojson.read, "map": text_map.read}[kind]
     with with_caveats(notes):
@@ -117,7 +120,7 @@ def _format_of(name: str, data: bytes, files: Files) -> str:
     if files.is_folder(name) or data.startswith(b"PK\x03\x04"):
         return "jupedsim"
     head = data[:100_000].decode(unicode_encoding(data), errors="ignore").lstrip("\ufeff \t\r\n")
-    if data.startswith(dxf.BINARY_MARK) or re.search(r"\b0\s+SECTION\s+2\s", head[:4000]):
+    if data.startswith(BINARY_MARK) or re.search(r"\b0\s+SECTION\s+2\s", head[:4000]):
         return "dxf"
     _refuse_code(suffix, head)
     if head.startswith(("{", "[")):

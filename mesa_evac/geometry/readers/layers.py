@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Mapping
+from functools import lru_cache
 
 import shapely
 
 from mesa_evac.errors import InputError, shorten
 from mesa_evac.geometry.readers.keys import PlanKeys, how_to_set
-from mesa_evac.geometry.readers.sketch import Item, Sketch, listed
+from mesa_evac.geometry.readers.sketch import Caveat, Item, Sketch, listed
 from mesa_evac.geometry.shapes import parts
 
 ROLES = ("floor", "wall", "exit", "start")
@@ -24,15 +25,18 @@ Layers = Mapping[str, list[Item]]
 """Shapes by layer. The layer ``""`` holds those that the file says nothing about."""
 
 
+@lru_cache(maxsize=4096)
 def plain_name(layer: str) -> str:
-    """A layer's name without case, prefix, numbers and plural.
+    """A layer's name without case, prefix, numbers and plural, or the name of the drawing that it came from.
 
     >>> plain_name("JPS-Exits_2"), plain_name("A-WALL"), plain_name("Walkable area")
     ('exit', 'wall', 'walkablearea')
     """
-    return re.sub(r"^jps|^a[-_]|[\W\d_]", "", layer.strip().lower()).removesuffix("s")
+    own = re.split(r"\||\$\d+\$", layer)[-1]
+    return re.sub(r"^jps|^a[-_]|[\W\d_]", "", own.strip().lower()).removesuffix("s")
 
 
+@lru_cache(maxsize=4096)
 def usual_role(layer: str) -> str | None:
     name = plain_name(layer)
     return next((role for role, names in _USUAL_NAMES.items() if name in names.split()), None)
@@ -57,6 +61,10 @@ def sort_layers(
         if "" in others or (len(others) == 1 and not chosen["wall"]):
             name = "" if "" in others else others[0]
             others.remove(name)
+            if name:
+                sketch.notes.append(
+                    f"took the layer {shorten(name)} as the plan, since none is named as floor."
+                )
             add_unlabelled([item.shape for item in layers[name]], sketch)
         elif not chosen["wall"] or (keys.wall_layers is None and _holds_outline(layers, others, sketch)):
             raise InputError(
@@ -65,8 +73,10 @@ def sort_layers(
             )
     if others:
         sketch.notes.append(
-            f"left out the layers {listed(name or '(no name)' for name in others)}. To use one, name it in "
-            "floor_layers, wall_layers, exit_layers or start_layers."
+            Caveat(
+                f"left out the layers {listed(name or '(no name)' for name in others)}. To use one, name it "
+                "in floor_layers, wall_layers, exit_layers or start_layers."
+            )
         )
 
 

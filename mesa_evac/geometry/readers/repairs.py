@@ -43,6 +43,16 @@ def valid_areas(polygon: BaseGeometry, what: str, notes: list[str]) -> list[Base
     return list(parts(mended[0].difference(union(mended[1:])) if mended[1:] else mended[0], "Polygon"))
 
 
+def mended_area(shape: BaseGeometry, what: str, notes: list[str]) -> BaseGeometry:
+    """The polygons of a shape as one valid area."""
+    if others := sum(piece.geom_type != "Polygon" for piece in parts(shape)):
+        notes.append(f"left out {counted(others, 'part')} of {what}, for being a point or a line.")
+    areas = [area for polygon in parts(shape, "Polygon") for area in valid_areas(polygon, what, notes)]
+    if not areas:
+        raise InputError(f"{what} at {place(shape.envelope.centroid)} encloses nothing. Redraw it.")
+    return areas[0] if len(areas) == 1 else only_areas(union(areas))
+
+
 def join_lines(
     lines: list[BaseGeometry], reach: float, notes: list[str]
 ) -> tuple[list[BaseGeometry], list[BaseGeometry]]:

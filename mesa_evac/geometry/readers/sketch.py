@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+import shapely
 from shapely.geometry.base import BaseGeometry
 
 from mesa_evac.errors import InputError, shorten
@@ -44,6 +46,8 @@ class Sketch:
     notes: list[str] = field(default_factory=list)
     declared_scale: float | None = None
     """Metres a unit, where the file says."""
+    in_degrees: bool = False
+    """Whether the file says that its coordinates are longitude and latitude."""
     journeys: list[BaseGeometry] = field(default_factory=list)
     """Lines from a start area to the exit that its people take."""
     inner_floors_are_holes: bool = True
@@ -58,6 +62,19 @@ class Sketch:
             self.starts.append(Start(item.name, item.shape, dict(item.settings)))
         else:
             (self.floors if role == "floor" else self.walls).extend(parts(item.shape))
+
+    @property
+    def bounds(self) -> np.ndarray:
+        """Left, bottom, right and top of the floor, or of the walls if there is none."""
+        return shapely.total_bounds(self.floors or self.walls)
+
+    def transform(self, convert: Callable[[np.ndarray], np.ndarray]) -> None:
+        """Put the rows of points of every shape through a function."""
+        for shapes in (self.floors, self.walls, self.journeys):
+            shapes[:] = (shapely.transform(shape, convert) for shape in shapes)
+        self.exits = [(name, shapely.transform(shape, convert)) for name, shape in self.exits]
+        for start in self.starts:
+            start.area = shapely.transform(start.area, convert)
 
 
 @dataclass
@@ -102,3 +119,14 @@ def listed(names: Iterable[str], most: int = 12) -> str:
     """Names for a message, cut short if there are many."""
     quoted = [shorten(name, 45) for name in names]
     return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if len(quoted) > most else "")
+
+
+def distinct(names: list[str], kind: str) -> list[str]:
+    """The names on one line, with a number for those that are missing or taken."""
+    taken: dict[str, None] = {}
+    for number, name in enumerate(names, 1):
+        name = " ".join("".join(c if c.isprintable() else " " for c in name).split()) or f"{kind} {number}"
+        while name in taken:
+            name = f"{name} ({number})"
+        taken[name] = None
+    return list(taken)

@@ -11,37 +11,54 @@ import shapely
 from mesa_evac.errors import InputError
 from mesa_evac.geometry.readers.keys import PlanKeys, how_to_set
 from mesa_evac.geometry.readers.sketch import Sketch
-from mesa_evac.geometry.shapes import check_extent
+from mesa_evac.geometry.shapes import MAX_COORDINATE, check_coordinates, check_extent, check_vertices
 
 _SMALLEST, _LARGEST = 0.5, 2_000.0
 """A plan whose longer side is outside these, in metres, is probably in another unit."""
 _SMALLEST_DECLARED = 3.0
 """The same for a declared unit other than metres, which drawings often keep from a template."""
 _WORTH_A_NOTE = 300.0
+_FARTHEST = 1e4 * MAX_COORDINATE
+"""How far from the origin a point may lie while its unit is not known."""
 _SET_DEGREES = how_to_set("units", '"degrees"')
-_EQUATOR_RADIUS, _ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3  # WGS 84
+EQUATOR_RADIUS, _ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3  # WGS 84
 
 Conversion = Callable[[np.ndarray], np.ndarray]
 
 
+def check_drawn(points: np.ndarray, what: str) -> None:
+    """Refuse points that are too far away in any unit."""
+    is_near = (np.abs(points) <= _FARTHEST).all(axis=-1)
+    if not is_near.all():
+        x, y = points[~is_near][0, :2]
+        raise InputError(
+            f"{what} has a point at ({x:g}, {y:g}) that is not finite or too far away. Remove it."
+        )
+
+
+def as_drawn(shape: shapely.Geometry, what: str) -> shapely.Geometry:
+    """A flat and finite shape, in the unit of its file."""
+    points = shapely.get_coordinates(shape)
+    check_vertices(len(points), what)
+    check_drawn(points, what)
+    return shapely.force_2d(shape)
+
+
 def to_metres(sketch: Sketch, keys: PlanKeys) -> bool:
     """Convert the sketch's shapes. True if that changed them."""
-    bounds = shapely.total_bounds(sketch.floors or sketch.walls)
-    convert = _from_degrees(bounds, sketch) if keys.units == "degrees" else _scaling(bounds, sketch, keys)
-    if convert is None:
-        check_extent(bounds)
-        return False
-    check_extent(convert(bounds.reshape(2, 2)).ravel())
+    bounds = sketch.bounds
+    in_degrees = keys.units == "degrees" or sketch.in_degrees
+    convert = _from_degrees(bounds, sketch) if in_degrees else _scaling(bounds, sketch, keys)
+    if convert is not None:
+        sketch.transform(lambda points: convert(points).round(6))
+    check_extent(sketch.bounds)
+    check_coordinates(shapely.get_coordinates(sketch.floors + sketch.walls), "the plan")
+    return convert is not None
 
-    def moved(shape: shapely.Geometry) -> shapely.Geometry:
-        return shapely.transform(shape, lambda points: convert(points).round(6))
 
-    for shapes in (sketch.floors, sketch.walls, sketch.journeys):
-        shapes[:] = map(moved, shapes)
-    sketch.exits = [(name, moved(shape)) for name, shape in sketch.exits]
-    for start in sketch.starts:
-        start.area = moved(start.area)
-    return True
+def look_like_degrees(bounds: np.ndarray) -> bool:
+    """Whether a plan of these bounds is too small for metres, and could be longitude and latitude."""
+    return (bounds[2:] - bounds[:2]).max() < _SMALLEST and _could_be_degrees(bounds)
 
 
 def _scaling(bounds: np.ndarray, sketch: Sketch, keys: PlanKeys) -> Conversion | None:
@@ -54,7 +71,7 @@ def _presumed_scale(bounds: np.ndarray, sketch: Sketch) -> float:
     width, height = bounds[2:] - bounds[:2]
     longer = max(width, height) * scale
     size = f"{width * scale:,.4g} by {height * scale:,.4g} m".replace("e+0", "e")
-    if max(width, height) < _SMALLEST and _could_be_degrees(bounds):
+    if look_like_degrees(bounds):
         raise InputError(
             f"the coordinates, near ({bounds[0]:.5f}, {bounds[1]:.5f}), look like longitude and latitude. "
             f"If they are, in that order, set {_SET_DEGREES}."
@@ -86,8 +103,8 @@ def _from_degrees(bounds: np.ndarray, sketch: Sketch) -> Conversion:
         )
     latitude = math.radians((bounds[1] + bounds[3]) / 2)
     flattened = 1 - _ECCENTRICITY_SQUARED * math.sin(latitude) ** 2
-    east = _EQUATOR_RADIUS * math.cos(latitude) / flattened**0.5
-    north = _EQUATOR_RADIUS * (1 - _ECCENTRICITY_SQUARED) / flattened**1.5
+    east = EQUATOR_RADIUS * math.cos(latitude) / flattened**0.5
+    north = EQUATOR_RADIUS * (1 - _ECCENTRICITY_SQUARED) / flattened**1.5
     sketch.notes.append(
         f"coordinates are now metres east and north of longitude {bounds[0]:.7f}, latitude {bounds[1]:.7f}."
     )

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from mesa_evac.errors import InputError, shorten
+from mesa_evac.geometry.readers.crs import apply_crs, usual_name
 from mesa_evac.geometry.readers.keys import PlanKeys
 from mesa_evac.geometry.readers.layers import add_unlabelled, named_layers, sort_layers
-from mesa_evac.geometry.readers.sketch import Item, Sketch, counted
+from mesa_evac.geometry.readers.sketch import Item, Sketch, counted, listed
+from mesa_evac.geometry.readers.units import as_drawn
 from mesa_evac.geometry.shapes import as_shape, check_nesting, check_vertices, parts
 
 START = re.compile(
@@ -20,18 +23,30 @@ START = re.compile(
     r"|COMPOUNDCURVE|MULTICURVE|MULTISURFACE)\s*(?:ZM|Z|M)?\s*(?:\(|EMPTY\b)",
     re.IGNORECASE,
 )
+_SRID = re.compile(r"\bSRID *= *(\d{1,6}) *;", re.IGNORECASE)
 _CONVERTER_ORDER = {"1": "floor", "2": "exit", "3": "start"}
 
 
 def read(text: str, keys: PlanKeys) -> Sketch:
     sketch = Sketch()
-    shapes = parse(text, sketch.notes)
+    shapes = parse(_SRID.sub("", text), sketch.notes)
+    _sort(shapes, keys, sketch)
+    codes = sorted(set(_SRID.findall(text)) - {"0"})
+    if len(codes) > 1:
+        raise InputError(f"the shapes mix the coordinate systems {listed(codes)}. Export them in one.")
+    if codes and (sketch.floors or sketch.walls):
+        sketch.notes.append(f"read SRID={codes[0]} as the coordinate system.")
+        apply_crs(usual_name(f"EPSG:{codes[0]}"), sketch.bounds[1], sketch, keys)
+    return sketch
+
+
+def _sort(shapes: list[BaseGeometry], keys: PlanKeys, sketch: Sketch) -> None:
     single = len(shapes) == 1 and shapes[0].geom_type == "GeometryCollection"
     members = list(shapes[0].geoms) if single else shapes
     by_converter = single and _in_converter_order(members)
     if not by_converter and not named_layers(keys):
         add_unlabelled(members, sketch)
-        return sketch
+        return
     named = named_layers(keys)
     layers: dict[str, list[Item]] = {}
     for number, member in enumerate(members, 1):
@@ -45,7 +60,6 @@ def read(text: str, keys: PlanKeys) -> Sketch:
         )
     sketch.inner_floors_are_holes = keys.floor_layers is None
     sort_layers(layers, keys, sketch, _CONVERTER_ORDER if by_converter else None)
-    return sketch
 
 
 def parse(text: str, notes: list[str]) -> list[BaseGeometry]:
@@ -88,8 +102,10 @@ def _spans(text: str) -> Iterator[tuple[int, int]]:
 def _shape(text: str, notes: list[str]) -> BaseGeometry:
     if re.search(r"\bEMPTY$", text, re.IGNORECASE):
         return shapely.GeometryCollection()
+    with np.errstate(invalid="ignore"), suppress(shapely.errors.ShapelyError, NotImplementedError):
+        return as_drawn(shapely.from_wkt(text), "the plan")
     try:
-        return as_shape(text, "the plan")
+        return as_shape(text, "the plan")  # says what is wrong with it
     except InputError as error:
         if "closed linestring" not in str(error):
             if re.search(r"\d,\d", text):
@@ -100,7 +116,7 @@ def _shape(text: str, notes: list[str]) -> BaseGeometry:
         if shape is None:
             raise
     notes.append("closed an outline that did not end at its first point.")
-    return as_shape(shape, "the plan")
+    return as_drawn(shape, "the plan")
 
 
 def _in_converter_order(members: list[BaseGeometry]) -> bool:
