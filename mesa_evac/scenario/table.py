@@ -20,6 +20,8 @@ _OTHER_NAMES = {"speed": "desired_speed", "v0": "desired_speed", "pos_x": "x", "
 _SEPARATORS = (";", "\t", ",", "|", " ")
 _HEADER_WITHIN = 50
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d{1,3})?", re.IGNORECASE)
+_PLAIN_SIGNS = {0x2212: "-", **{ord(sign) + 0xFEE0: sign for sign in "0123456789.,+-"}}
+"""The typographic minus, and the wide forms that East Asian keyboards type."""
 _SUMMING_UP = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|mean|average)\W*$", re.IGNORECASE)
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -142,7 +144,7 @@ def _cells(body: list[Row], header: list[str], columns: dict[str, int]) -> dict[
                 f"line {number} sums up the table, and is no person: {listed(cells)}. Remove it."
             )
         for name, index in columns.items():
-            cell = cells[index].replace("\u2212", "-") if index < len(cells) else ""
+            cell = cells[index].translate(_PLAIN_SIGNS) if index < len(cells) else ""
             if not _NUMBER.fullmatch(cell):
                 raise InputError(
                     f"line {number} has {name} = {shorten(cell)}. Give every person a plain number, like 1.5."

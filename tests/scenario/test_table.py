@@ -20,6 +20,8 @@ def read(table, more=""):
         TABLE.replace(",", " , "),
         "# " + TABLE.replace(",", "  "),
         GERMAN,
+        f"```csv\n{TABLE}```\n",
+        TABLE.replace("1.5", "\uff11\uff0e\uff15"),
         ("sep=;\nGäste, Halle 3;;;\n;;;\n" + GERMAN.replace("\n", ";\n\n")).encode("cp1252"),
         'X (m),Y [m],Speed (m/s),name\n"1,5","2,25","1,2","Doe, J."\n3,1,"0,95",Roe',
     ],

@@ -43,7 +43,7 @@ _EXIT_KEYS = {"dxf": "exit_layers", "geojson": "exit_layers", "picture": "exit_c
 _PICTURE_MARKS = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"II*\x00", b"MM\x00*", b"RIFF")
 _CODE_SUFFIXES = (".py", ".pyw", ".pyc", ".ipynb", ".r", ".jl", ".js", ".java", ".nlogo", ".sh")
 _STATEMENT = re.compile(
-    r"^[ \t]*(?:import [\w.]+(?: as \w+|(?:, [\w.]+)*)\s*$|from [\w.]+ import |(?:def|class) \w+[(:]|#!/)",
+    r"^[ \t]*(?:import [\w.]+(?: as \w+|(?:, [\w.]+)*)\s*$|from [\w.]+ import |(?:def|class) \w+\(|#!/)",
     re.MULTILINE,
 )
 _ASSIGNMENT = re.compile(r"""^[ \t]*[A-Za-z_][\w.]* *(?:=|<-) *[\w.]*["'(\[{]""", re.MULTILINE)

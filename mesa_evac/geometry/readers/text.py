@@ -49,7 +49,8 @@ def _is_unicode(name: str) -> bool:
 
 def _is_code_page(name: str) -> bool:
     plain = _PLAIN.decode()
-    return _PLAIN.decode(name) == plain and plain.encode(name, "replace") == _PLAIN and "escape" not in name
+    keeps_ascii = _PLAIN.decode(name) == plain and plain.encode(name, "replace") == _PLAIN
+    return keeps_ascii and "escape" not in codecs.lookup(name).name
 
 
 def unicode_encoding(data: bytes) -> str:
@@ -82,7 +83,15 @@ def decode(data: bytes, notes: list[str], page: CodePage) -> str:
         raise InputError("the file is not text. Save it as plain text in UTF-8.")
     text = re.sub("\r*\n|\r", "\n", text) if "\r" in text else text
     text = unicodedata.normalize("NFC", text)
-    return text.replace("\ufeff", "").replace("\u200b", "").replace("\xa0", " ")
+    return _unfenced(text.replace("\ufeff", "").replace("\u200b", "").replace("\xa0", " "))
+
+
+def _unfenced(text: str) -> str:
+    """Without the marks around a block that was copied from Markdown. Lines keep their numbers."""
+    opening = re.match(r"(\s*)```\w* *(?=\n)", text)
+    if opening is None or not text.rstrip().endswith("\n```"):
+        return text
+    return opening[1] + text.rstrip()[opening.end() : -3]
 
 
 def _as_named(data: bytes, page: CodePage) -> str:

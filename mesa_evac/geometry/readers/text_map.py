@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections import Counter
 from collections.abc import Mapping
@@ -67,7 +68,7 @@ def _map_lines(text: str, legend: Mapping[str, str], notes: list[str]) -> dict[i
             len({c for c in word if _role(c, legend) is None}) > 1 for word in words
         )
 
-    every = dict(enumerate(text.split("\n"), 1))
+    every = dict(enumerate(re.sub(r'(?m)^""$', "", text).split("\n"), 1))  # an empty row, as CSV quotes it
     full = max(map(len, every.values()))
     drawn = [number for number, line in every.items() if line.strip(" " + _SEPARATORS)]
     for end in (0, -1):
@@ -133,7 +134,7 @@ def _meanings(rows: Rows, legend: Mapping[str, str]) -> dict[str, str]:
     for symbol, role in meaning.items():
         if not role or (doubtful.get(symbol.upper()) and not {symbol.upper(), symbol.lower()} & set(legend)):
             number, row = next((number, row) for number, row in rows.items() if symbol in row)
-            example = f'{{"{symbol[:20]}" = "wall"}}'
+            example = f'{{{json.dumps(symbol[:20], ensure_ascii=False)} = "wall"}}'
             raise InputError(
                 f"line {number}, cell {row.index(symbol) + 1} of the text map has {shorten(symbol, 30)}, "
                 f"whose meaning is not clear. Say it with {how_to_set('legend', example)}; a symbol is "

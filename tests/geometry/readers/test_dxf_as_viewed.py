@@ -228,6 +228,12 @@ def test_outlines_that_retrace_a_hatch_add_nothing(read, document, space, check,
     assert read("a.dxf", saved(document)).plan.exit_names == ("exit 1",)
 
 
+def test_hatches_that_share_the_floors_outline_are_floor(space, check):
+    hatch(space, "floor", (box(-50, -50, 0, 50), 1))
+    hatch(space, "floor", (box(0, -50, 50, 50), 1), (box(5, 5, 9, 9), 16))
+    check(box(5, 5, 9, 9))
+
+
 def test_a_round_hatch_and_its_circle_are_one_pillar(space, check):
     space.add_circle((0, 0), 2, dxfattribs={"layer": "floor"})
     hatch(space, "floor").paths.add_edge_path().add_arc((0, 0), 2, 10, 370)

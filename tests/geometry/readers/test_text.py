@@ -67,3 +67,9 @@ def test_unicode_wins_over_the_key_and_a_wrong_key_is_refused(read):
 def test_code_and_scenarios_are_no_plans(read, name, text, words):
     with pytest.raises(InputError, match=words):
         read(name, text)
+
+
+def test_a_map_from_a_spreadsheet_or_from_markdown(read):
+    rows = "#,#,#,#\n#,.,.,E\n#,#,#,#\n"
+    for text in (f'Ground plan\n""\n{rows}', f"```csv\n{rows}```"):
+        assert read("a.csv", text, scale=1).area == 3

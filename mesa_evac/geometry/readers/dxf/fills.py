@@ -8,8 +8,9 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from mesa_evac.errors import InputError
-from mesa_evac.geometry.readers.repairs import join_lines
+from mesa_evac.geometry.readers.repairs import join_lines, union
 from mesa_evac.geometry.readers.sketch import Sketch, counted
+from mesa_evac.geometry.shapes import parts
 
 _SAME_EDGE = 0.02
 """Metres by which an outline may stray from the edge of a fill and still be that edge."""
@@ -66,11 +67,13 @@ class Fills:
 
     def _retracing(self, shapes: list[BaseGeometry], reach: float) -> list[BaseGeometry]:
         """The outlines that only draw the edge of a fill again. The fill says which side is meant."""
-        fills = [shape for shape in shapes if id(shape) in self.filled]
+        fills = [shapely.make_valid(shape) for shape in shapes if id(shape) in self.filled]
         others = [shape for shape in shapes if id(shape) not in self.filled]
         if not fills or not others:
             return []
-        edges = shapely.STRtree(shapely.buffer(shapely.get_rings(fills), reach))
+        each = (area for fill in fills for area in parts(fill, "Polygon"))
+        together = parts(union(fills), "Polygon")  # several fills may share one outline
+        edges = shapely.STRtree(shapely.buffer(shapely.get_rings([*each, *together]), reach))
         lines = [shape for shape in others if shape.geom_type == "LineString"]
         areas = [shape for shape in others if shape.geom_type == "Polygon"]
         chained = [area.boundary for area in join_lines(lines, reach, [])[0]]
