@@ -53,8 +53,8 @@ def mean_flow(
             start, end = 0.0, positive("duration", duration)
             count = int(((times >= 0) & (times <= end)).sum())
         else:
-            first, last = (int(share * len(times) + 1e-9) for share in (trim, 1 - trim))
-            last = min(last, len(times) - 1)
+            first = int(trim * len(times) + 1e-9)
+            last = len(times) - 1 - first
             if last <= first or times[last] == times[first]:
                 raise InputError(
                     f"too few passages for a flow: {len(times)}, and it takes two at different times after "

@@ -15,6 +15,8 @@ _RANGES = 14
 """At this many ranges, the social force is less than a millionth of its strength."""
 _JUMP_SPEED = 30.0
 """Nobody walks this fast: a person who seems to has re-entered."""
+_UNSEEN_SPEED = 5.0
+"""The same, for the mean speed over frames in which the person is missing."""
 
 
 def pressure(
@@ -64,7 +66,8 @@ def velocities(*, trajectories: pd.DataFrame, fps: float, frames: int = 1) -> pd
     """Trajectories (``id, frame, x, y``) with ``time``, ``vx`` and ``vy``, so that they serve as snapshots.
 
     A velocity is the move from ``frames`` rows before to as many after, or to the end of the path if that
-    is nearer. It is NaN for a path of one row, and across a re-entry.
+    is nearer. It is NaN for a path of one row, and across a re-entry: where the column ``track``
+    changes, or a move is too fast for walking.
     """
     require(trajectories, "trajectories", "id", "frame", "x", "y")
     time = numbers(trajectories, "trajectories", "frame") / positive("fps", fps)
@@ -79,7 +82,9 @@ def velocities(*, trajectories: pd.DataFrame, fps: float, frames: int = 1) -> pd
     after = order[np.minimum(row + frames, np.searchsorted(path, path, side="right") - 1)]
     position, span = centres(trajectories), time[after] - time[before]
     move, velocity = position[after] - position[before], np.full(len(order), complex(np.nan, np.nan))
-    known = np.abs(move) < _JUMP_SPEED * span
+    stretch = np.empty(len(order), int)
+    stretch[order] = _jumps(trajectories, order, path, time).cumsum()
+    known = (span > 0) & (stretch[before] == stretch[after])
     velocity[order[known]] = move[known] / span[known]
     return trajectories.assign(time=time, vx=velocity.real, vy=velocity.imag)
 
@@ -96,6 +101,17 @@ def person_history(*, snapshots: pd.DataFrame, person: object) -> pd.DataFrame:
         snapshots = pressure(snapshots=snapshots[snapshots["time"].isin(times)])
     own = snapshots[snapshots["id"] == person].sort_values("time", ignore_index=True)
     return own.assign(speed=_speed(own))[["time", "x", "y", "speed", "pressure"]]
+
+
+def _jumps(trajectories: pd.DataFrame, order: np.ndarray, path: np.ndarray, time: np.ndarray) -> np.ndarray:
+    """For the rows in this order, whether the person got there from the row before by other than walking."""
+    position, time = centres(trajectories)[order], time[order]
+    move, span = np.abs(np.diff(position, prepend=0)), np.diff(time, prepend=0)
+    usual = span[np.diff(path, prepend=-1) == 0].min(initial=np.inf)
+    jumps = move >= np.where(span > 1.5 * usual, _UNSEEN_SPEED, _JUMP_SPEED) * span
+    if "track" in trajectories.columns:
+        jumps |= np.diff(pd.factorize(trajectories["track"])[0][order], prepend=0) != 0
+    return jumps
 
 
 def _pushes(bodies: Bodies, strength: float, reach: float, stiffness: float) -> tuple[np.ndarray, np.ndarray]:

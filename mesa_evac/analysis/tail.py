@@ -1,7 +1,8 @@
 """The power-law tail of the gaps, by Clauset, Shalizi and Newman, SIAM Review 51, 661 (2009).
 
 The powerlaw package fits the tail. Its search for the lower bound takes about a second, and the bootstrap
-repeats that search for every resample, so the search is done here on arrays, to the same answer.
+repeats that search for every resample, so the search is done here on arrays, to the same answer. A tail
+that starts at a few frames or steps is fitted by ``whole_steps``.
 """
 
 from __future__ import annotations
@@ -12,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from mesa_evac.analysis import whole_steps
 from mesa_evac.analysis.passages import sorted_gaps
 from mesa_evac.analysis.tables import By, for_each, positive, whole
 from mesa_evac.errors import InputError
@@ -66,8 +68,11 @@ def power_law_tail(
                 f"lengths. It takes {MIN_TAIL}, of {MIN_DIFFERENT} lengths. Run for longer, or pool the gaps "
                 "of several runs."
             )
-        exponent, error = _fit(values, tail.bound, tick)
         count = int((values >= tail.bound).sum())
+        if _is_coarse(tail.bound, tick):
+            exponent, error = tail.exponent, whole_steps.error(tail.exponent, round(tail.bound / tick), count)
+        else:
+            exponent, error = _fit(values, tail.bound, tick)
         rng = np.random.default_rng(seed)
         others = [best_tail(_resample(values, tail, tick, rng), tick, fixed) for _ in range(resamples)]
         worse = [other.distance >= tail.distance for other in others if other is not None]
@@ -90,7 +95,8 @@ def best_tail(values: np.ndarray, tick: float, fixed: float | None = None) -> Ta
     """The tail of sorted, positive values that is nearest to a power law, if any is long enough.
 
     With ``x0 = bound - tick / 2``, the exponent is ``1 + n / sum(ln(x / x0))``, and the share of the
-    tail that is at least ``x`` should be ``((x - tick / 2) / x0) ** (1 - exponent)``.
+    tail that is at least ``x`` should be ``((x - tick / 2) / x0) ** (1 - exponent)``. That is too rough
+    for a bound of a few ticks, which gets the exact discrete law.
     """
     different, below = np.unique(values, return_index=True)
     count = len(values) - below
@@ -106,12 +112,22 @@ def best_tail(values: np.ndarray, tick: float, fixed: float | None = None) -> Ta
     log_edges, log_bounds = np.log(different - tick / 2), np.log(bounds - tick / 2)
     log_sums = np.cumsum(np.log(values)[::-1])[::-1][below[starts]]
     slopes = count[starts] / (log_sums - count[starts] * log_bounds)
-    distances = [
-        np.abs(np.exp(slope * (log_bound - log_edges[start:])) - count[start:] / count[start]).max()
-        for start, slope, log_bound in zip(starts, slopes, log_bounds, strict=True)
-    ]
+    if (coarse := _is_coarse(bounds, tick)).any():
+        mean_logs = log_sums[coarse] / count[starts[coarse]] - np.log(tick)
+        slopes[coarse] = whole_steps.exponents(np.round(bounds[coarse] / tick), mean_logs) - 1
+    distances = []
+    for start, slope, log_bound, exact in zip(starts, slopes, log_bounds, coarse, strict=True):
+        if exact:
+            expected = whole_steps.survival(1 + slope, np.round(different[start:] / tick))
+        else:
+            expected = np.exp(slope * (log_bound - log_edges[start:]))
+        distances.append(np.abs(expected - count[start:] / count[start]).max())
     best = int(np.argmin(distances))
     return Tail(float(bounds[best]), 1 + float(slopes[best]), float(distances[best]))
+
+
+def _is_coarse(bound: float | np.ndarray, tick: float) -> np.ndarray:
+    return np.less(bound, (whole_steps.FEW - 0.5) * tick)
 
 
 def _fit(values: np.ndarray, bound: float, tick: float) -> tuple[float, float]:
@@ -144,7 +160,12 @@ def _resample(values: np.ndarray, tail: Tail, tick: float, rng: np.random.Genera
     """As many values again: from the data below the bound, and from the fitted law above it."""
     body = values[values < tail.bound]
     from_body = rng.binomial(len(values), len(body) / len(values))
-    drawn = (tail.bound - tick / 2) * (1 + rng.pareto(tail.exponent - 1, len(values) - from_body))
+    if _is_coarse(tail.bound, tick):
+        drawn = tick * whole_steps.sample(
+            tail.exponent, round(tail.bound / tick), len(values) - from_body, rng
+        )
+    else:
+        drawn = (tail.bound - tick / 2) * (1 + rng.pareto(tail.exponent - 1, len(values) - from_body))
     if tick:
         drawn = tail.bound + np.round((drawn - tail.bound) / tick) * tick
     return np.sort(np.concatenate([rng.choice(body, from_body), drawn]))

@@ -93,3 +93,9 @@ def test_everyone_is_in_one_burst_and_gaps_add_up(times, clog):
 def test_bad_input_is_named(measure, arguments, message):
     with pytest.raises(InputError, match=message):
         measure(**{"passages": PASSAGES, **arguments})
+
+
+@pytest.mark.parametrize(("count", "trim", "dropped"), [(20, 0.1, 2), (25, 0.1, 2), (8, 0.25, 2), (5, 0, 0)])
+def test_as_many_passages_are_trimmed_at_each_end(count, trim, dropped):
+    flow = analysis.mean_flow(passages=pd.DataFrame({"time": np.arange(count)}), trim=trim).iloc[0]
+    assert (flow["start"], flow["end"]) == (dropped, count - 1 - dropped)

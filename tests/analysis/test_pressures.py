@@ -92,3 +92,16 @@ def test_one_persons_pressure_and_speed_over_time():
     history = analysis.person_history(snapshots=analysis.velocities(trajectories=paths, fps=10), person=1)
     assert history["speed"].tolist() == pytest.approx([0.8] * 3)
     assert history["pressure"].to_numpy() == pytest.approx(2000 * np.exp([-2, -1, 0]) / (0.6 * np.pi))
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"frame": range(8), "x": [0, 0.1, 0.2, 0.3, 0, 0.1, 0.2, 0.3], "track": [1] * 4 + [2] * 4},
+        {"frame": range(8), "x": [0, 0.1, 0.2, 0.3, 4, 4.1, 4.2, 4.3]},
+        {"frame": [0, 1, 2, 3, 6, 7, 8, 9], "x": [0, 0.1, 0.2, 0.3, 3, 3.1, 3.2, 3.3]},
+    ],
+)
+def test_no_window_reaches_across_a_re_entry(columns):
+    table = analysis.velocities(trajectories=pd.DataFrame(columns).assign(id=1, y=0), fps=10, frames=2)
+    assert table["vx"].tolist() == pytest.approx([1, 1, *[np.nan] * 4, 1, 1], nan_ok=True)

@@ -71,3 +71,23 @@ def test_the_same_seed_gives_the_same_fit():
 def test_too_few_passages_get_a_message_and_no_number(gaps, message):
     with pytest.raises(InputError, match=f"too few passages.*{message}"):
         analysis.power_law_tail(gaps=pd.DataFrame({"gap": gaps}))
+
+
+@pytest.mark.parametrize(("exponent", "first", "tick"), [(2.2, 1, 1.0), (4.0, 1, 0.04), (3.0, 2, 0.4 / 1.34)])
+def test_gaps_of_a_few_whole_steps_get_honest_exponents_errors_and_p_values(exponent, first, tick):
+    fits = []
+    for seed in range(30):
+        steps = np.random.default_rng(seed).zipf(exponent, 4000)
+        gaps = pd.DataFrame({"gap": steps * tick})
+        fits.append(
+            analysis.power_law_tail(gaps=gaps, lower_bound=0.99 * first * tick, resamples=20, seed=seed)
+        )
+    fits = pd.concat(fits)
+    assert fits["exponent"].mean() == pytest.approx(exponent, abs=3.5 * fits["exponent"].sem())
+    assert 0.7 < fits["exponent"].std() / fits["error"].mean() < 1.35
+    assert fits["p_value"].mean() == pytest.approx(0.5, abs=3.5 * np.sqrt(1 / 12 / 30))
+
+
+def test_geometric_gaps_in_whole_steps_are_ruled_out():
+    gaps = pd.DataFrame({"gap": np.random.default_rng(0).geometric(0.4, 2000)})
+    assert analysis.power_law_tail(gaps=gaps, lower_bound=1, resamples=40)["p_value"].item() == 0
