@@ -6,21 +6,28 @@ import json
 import os
 import sqlite3
 import tempfile
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
 from mesa_evac.errors import InputError
 from mesa_evac.geometry.plan import FloorPlan
-from mesa_evac.results.csv_text import column_types, read_csv, write_csv
-from mesa_evac.results.trajectories import read_sqlite, write_sqlite
+from mesa_evac.results.csv_text import read_csv, write_csv
+from mesa_evac.results.database import read_database, write_database
+from mesa_evac.results.values import decode_table, encode_table, from_json, stored_types, to_json
 
 if TYPE_CHECKING:
     from mesa_evac.results.result import Result
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_OPENS = (1, 2)
+"""Version 2 only adds to version 1, so one reader serves both."""
 _SUMMARY = "summary.json"
 _TRAJECTORIES = "trajectories.sqlite"
 _PARTS = ("parameters", "groups", "versions", "time_unit")
+_DAMAGE = (OSError, ValueError, KeyError, TypeError, AttributeError, OverflowError, sqlite3.Error)
 
 
 def check_folder(folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
@@ -59,38 +66,64 @@ def read_folder(folder: str | os.PathLike[str]) -> dict[str, Any]:
     if not (path / _SUMMARY).is_file():
         raise InputError(f"{path} holds no {_SUMMARY}. Give the folder of a saved run.")
     try:
-        stored = json.loads((path / _SUMMARY).read_text(encoding="utf-8-sig"))
+        stored = from_json((path / _SUMMARY).read_text(encoding="utf-8-sig"))
         version = stored.pop("format_version")
-        if version != FORMAT_VERSION:
+        if version not in _OPENS:
             raise InputError(f"{path} has format version {version!r}. Upgrade mesa_evac to open it.")
         tables = {
-            name: read_csv(path / _table_file(name), types) for name, types in stored.pop("tables").items()
+            name: decode_table(read_csv(path / _table_file(name), stored_types(types)), types)
+            for name, types in stored.pop("tables").items()
         }
         parts = {part: stored.pop(part) for part in _PARTS}
         plan = FloorPlan(**stored.pop("plan"))
-        recording = read_sqlite(path / _TRAJECTORIES) if stored.pop("fps") else None
+        recording = read_database(path / _TRAJECTORIES) if stored.pop("fps") else None
     except InputError:
         raise
-    except (OSError, ValueError, KeyError, TypeError, AttributeError, sqlite3.Error) as error:
+    except _DAMAGE as error:
         raise InputError(f"the run in {path} is damaged ({type(error).__name__}: {error}).") from error
     return {"summary": stored, "tables": tables, "plan": plan, "recording": recording, **parts}
 
 
 def _write_files(result: Result, folder: Path) -> None:
-    stored = {
-        "format_version": FORMAT_VERSION,
-        **result.summary,
+    lost: dict[str, set[str]] = {}
+    facts = {
         **{part: getattr(result, part) for part in _PARTS},
         "fps": result.fps,
-        "tables": {name: column_types(table) for name, table in result.tables.items()},
+        "tables": {name: _write_table(name, table, folder, lost) for name, table in result.tables.items()},
         "plan": result.plan.plain(),
     }
-    (folder / _SUMMARY).write_text(json.dumps(stored, indent=2) + "\n", encoding="utf-8")
-    for name, table in result.tables.items():
-        write_csv(table, folder / _table_file(name))
+    for key in result.summary.keys() & {"format_version", *facts}:
+        raise InputError(f"the summary's key {key!r} is taken in {_SUMMARY}. Give yours another name.")
+    stored = {"format_version": FORMAT_VERSION, **result.summary, **facts}
+    text = json.dumps(to_json(stored, lost.setdefault(_SUMMARY, set())), indent=2)
+    (folder / _SUMMARY).write_text(text + "\n", encoding="utf-8")
+    if places := [f"{', '.join(sorted(kinds))} in {place}" for place, kinds in lost.items() if kinds]:
+        warnings.warn(
+            f"these are saved as text, and will not come back as they were: {'; '.join(places)}. Use "
+            "numbers, text or arrays, or lists and dictionaries of them.",
+            stacklevel=4,
+        )
     result.plot().savefig(folder / "overview.png")
     if result._recording is not None:
-        write_sqlite(folder / _TRAJECTORIES, result._recording, result._rows, result.plan)
+        write_database(folder / _TRAJECTORIES, result, result._recording)
+
+
+def _write_table(name: str, table: pd.DataFrame, folder: Path, lost: dict[str, set[str]]) -> dict[str, str]:
+    """Returns the types of its columns, and notes in ``lost`` what will not come back as it is."""
+    file = _table_file(name)
+    if not table.index.equals(pd.RangeIndex(len(table))):
+        lost[file] = {"the index"}
+        table = table.reset_index(allow_duplicates=True)
+    if not all(isinstance(column, str) for column in table):
+        lost.setdefault(file, set()).add("the names of columns")
+        table = table.set_axis(list(map(str, table)), axis=1)
+    if not table.columns.is_unique or "" in table.columns:
+        raise InputError(f"each column of the table {name!r} needs a name of its own. Rename them.")
+    columns: dict[str, set[str]] = {}
+    encoded, types = encode_table(table, columns)
+    lost |= {f"column {column!r} of {file}": kinds for column, kinds in columns.items()}
+    write_csv(encoded, folder / file)
+    return types
 
 
 def _table_file(name: str) -> str:

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from mesa_evac.results.result import Result
 
 _LEGEND_EXITS = 8
+_PATH_ROUNDING = 5e-4
+"""The times of paths have three decimals."""
 
 
 def draw_overview(result: Result) -> Figure:
@@ -37,11 +39,14 @@ def _draw_paths(axes: Axes, result: Result) -> None:
     lines, colours = [], []
     for person, path in result.tables["paths"].groupby("id"):
         points = path[["x", "y"]].to_numpy()
-        lines.append(points)
-        colours.append(colour(result.plan.exit_index(exit_of[person])) if person in exit_of else "#777777")
+        passed = result.passages["time"].to_numpy()[result.passages["id"] == person]
+        walks = np.split(points, np.unique(np.searchsorted(path["time"], passed - _PATH_ROUNDING)))
+        lines += walks  # a re-entry is not a path
+        shade = colour(result.plan.exit_index(exit_of[person])) if person in exit_of else "#777777"
+        colours += [shade] * len(walks)
         if person not in exit_of:
             axes.plot(*points[-1], ".", color="#222222", markersize=4)
-    if result.summary["evacuated"] <= result.summary["people"]:  # a re-entry is not a path
+    if result.summary["evacuated"] <= result.summary["people"]:  # else they would cover the floor
         axes.add_collection(LineCollection(lines, colors=colours, linewidths=0.6, alpha=0.45))
 
 

@@ -15,6 +15,7 @@ import pandas as pd
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.results.folder import read_folder, write_folder
 from mesa_evac.results.overview import draw_overview
+from mesa_evac.results.tracks import Tracks
 from mesa_evac.results.trajectories import ROW, Trajectories
 
 if TYPE_CHECKING:
@@ -95,10 +96,16 @@ class Result:
 
     @cached_property
     def trajectories(self) -> pd.DataFrame:
-        """``id, frame, x, y, orientation``, read into memory on first use. Empty without an fps."""
+        """``id, frame, x, y, orientation``, read into memory on first use. Empty without an fps.
+
+        A run with ``reentry`` also has ``track``, which is new each time that a person comes in again.
+        """
         chunks = self._recording.chunks(self._rows) if self._recording else []
         rows = np.concatenate([np.empty(0, ROW), *chunks])
-        return pd.DataFrame({name: rows[name] for name in ("id", "frame", "x", "y", "orientation")})
+        table = pd.DataFrame({name: rows[name] for name in ("id", "frame", "x", "y", "orientation")})
+        if self._recording and self.parameters.get("reentry"):
+            table["track"] = self._tracks(self._recording).of(rows)
+        return table
 
     def plot(self) -> Figure:
         """The overview picture: the plan with paths, and the count over time."""
@@ -112,6 +119,9 @@ class Result:
     def load(cls, folder: str | os.PathLike[str]) -> Result:
         """Open a saved run."""
         return cls(**read_folder(folder))
+
+    def _tracks(self, recording: Trajectories) -> Tracks:
+        return Tracks(self.passages, recording, self._rows, on_cells="cell_size" in self.parameters)
 
     def __repr__(self) -> str:
         return f"Result({self.summary['model']}, seed {self.summary['run_seed']}: {self.summary['reason']})"

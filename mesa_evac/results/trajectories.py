@@ -1,22 +1,18 @@
-"""Trajectories: recorded at any frame rate, spooled to disk, and stored as PedPy loads them."""
+"""Trajectories: recorded at any frame rate, and spooled to disk."""
 
 from __future__ import annotations
 
 import math
-import sqlite3
 import tempfile
 import weakref
-import zlib
 from collections.abc import Iterator
-from contextlib import closing
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from mesa_evac.geometry.plan import FloorPlan
-
 ROW = np.dtype([("frame", "i8"), ("id", "i8"), ("x", "f8"), ("y", "f8"), ("orientation", "f8")])
+ROUNDING = 1e-6
+"""A moment this close to a frame, in frames, is at that frame."""
 _CHUNK = 100_000
 _JUMP_SPEED = 30.0
 """Nobody walks this fast: a person who seems to has re-entered, and is not interpolated."""
@@ -31,10 +27,13 @@ class Frame(NamedTuple):
 
 
 class Trajectories:
-    """Rows of ``ROW`` that move to a temporary file as they grow, so that memory stays flat."""
+    """Rows of ``ROW`` that move to a temporary file as they grow, so that memory stays flat.
 
-    def __init__(self, fps: float) -> None:
-        self.fps = fps
+    ``start`` is the time at which recording began.
+    """
+
+    def __init__(self, fps: float, start: float) -> None:
+        self.fps, self.start = fps, start
         self.rows = 0
         self._file = tempfile.SpooledTemporaryFile(max_size=_CHUNK * ROW.itemsize)  # noqa: SIM115
         weakref.finalize(self, self._file.close)
@@ -50,12 +49,12 @@ class Trajectories:
             self._file.seek(start * ROW.itemsize)
             yield np.frombuffer(self._file.read(min(_CHUNK, rows - start) * ROW.itemsize), ROW)
 
-    def __getstate__(self) -> tuple[float, list[np.ndarray]]:
-        return self.fps, list(self.chunks(self.rows))
+    def __getstate__(self) -> tuple[float, float, list[np.ndarray]]:
+        return self.fps, self.start, list(self.chunks(self.rows))
 
-    def __setstate__(self, state: tuple[float, list[np.ndarray]]) -> None:
-        Trajectories.__init__(self, state[0])
-        for chunk in state[1]:
+    def __setstate__(self, state: tuple[float, float, list[np.ndarray]]) -> None:
+        Trajectories.__init__(self, *state[:2])
+        for chunk in state[2]:
             self.append(chunk)
 
 
@@ -63,16 +62,16 @@ class Recorder:
     """Turns the frames at the ends of steps into frames at ``fps``. Frame k is at time k / fps."""
 
     def __init__(self, fps: float, time: float, frame: Frame, *, interpolate: bool) -> None:
-        self.trajectories = Trajectories(fps)
+        self.trajectories = Trajectories(fps, time)
         self._interpolate = interpolate
-        self._next = math.ceil(time * fps - 1e-6)
+        self._next = math.ceil(time * fps - ROUNDING)
         self._time, self._frame = time, frame
         self.record(time, frame)
 
     def record(self, time: float, frame: Frame) -> None:
         fps = self.trajectories.fps
-        while self._next <= time * fps + 1e-6:
-            if self._next >= time * fps - 1e-6:
+        while self._next <= time * fps + ROUNDING:
+            if self._next >= time * fps - ROUNDING:
                 shown = frame
             elif self._interpolate:
                 share = (self._next / fps - self._time) / (time - self._time)
@@ -98,43 +97,3 @@ def _rows(number: int, frame: Frame) -> np.ndarray:
     rows["x"], rows["y"] = frame.position.T
     rows["orientation"] = (frame.orientation + np.pi) % (2 * np.pi) - np.pi
     return rows
-
-
-def write_sqlite(path: Path, trajectories: Trajectories, rows: int, plan: FloorPlan) -> None:
-    """Write version 2 of JuPedSim's layout, which PedPy loads."""
-    wkt = plan.plain()["walkable"]
-    geometry = zlib.crc32(wkt.encode())
-    facts: dict[str, Any] = dict(zip(("xmin", "ymin", "xmax", "ymax"), plan.bounds, strict=True))
-    facts |= {"version": 2, "fps": trajectories.fps}
-    with closing(sqlite3.connect(path)) as database, database:
-        database.executescript(
-            "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;"
-            "CREATE TABLE trajectory_data (frame INTEGER NOT NULL, id INTEGER NOT NULL,"
-            " pos_x REAL NOT NULL, pos_y REAL NOT NULL, ori_x REAL NOT NULL, ori_y REAL NOT NULL);"
-            "CREATE TABLE metadata (key TEXT PRIMARY KEY, value TEXT NOT NULL);"
-            "CREATE TABLE geometry (hash INTEGER PRIMARY KEY, wkt TEXT NOT NULL);"
-            "CREATE TABLE frame_data (frame INTEGER PRIMARY KEY, geometry_hash INTEGER NOT NULL);"
-        )
-        database.executemany("INSERT INTO metadata VALUES (?, ?)", [(k, str(v)) for k, v in facts.items()])
-        database.execute("INSERT INTO geometry VALUES (?, ?)", (geometry, wkt))
-        for chunk in trajectories.chunks(rows):
-            facing = np.cos(chunk["orientation"]), np.sin(chunk["orientation"])
-            columns = [chunk["frame"], chunk["id"], chunk["x"], chunk["y"], *facing]
-            values = zip(*(column.tolist() for column in columns), strict=True)
-            database.executemany("INSERT INTO trajectory_data VALUES (?, ?, ?, ?, ?, ?)", values)
-            frames = [(frame, geometry) for frame in np.unique(chunk["frame"]).tolist()]
-            database.executemany("INSERT OR IGNORE INTO frame_data VALUES (?, ?)", frames)
-
-
-def read_sqlite(path: Path) -> Trajectories:
-    with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
-        (fps,) = database.execute("SELECT value FROM metadata WHERE key = 'fps'").fetchone()
-        trajectories = Trajectories(float(fps))
-        cursor = database.execute("SELECT frame, id, pos_x, pos_y, ori_x, ori_y FROM trajectory_data")
-        while batch := cursor.fetchmany(_CHUNK):
-            values = np.array(batch, dtype=float)
-            rows = np.empty(len(values), ROW)
-            rows["frame"], rows["id"], rows["x"], rows["y"] = values.T[:4]
-            rows["orientation"] = np.arctan2(values[:, 5], values[:, 4])
-            trajectories.append(rows)
-    return trajectories

@@ -98,8 +98,10 @@ def _shading(result: Result, colour_by: str) -> Shading:
 
 def _by_exit_taken(result: Result) -> Shading:
     names = result.plan.exit_names
-    taken = result.passages.drop_duplicates("id").set_index("id")["exit"].map(names.index)
-    exits = result.trajectories["id"].map(taken).fillna(-1).to_numpy(int)
+    rows, recording = result.trajectories, result._recording
+    assert recording is not None
+    taken = result.passages["exit"].map(names.index).set_axis(result._tracks(recording).ended)
+    exits = rows.get("track", rows["id"]).map(taken).fillna(-1).to_numpy(int)
     return by_exit(exits, names, "Leaves by")
 
 
@@ -114,7 +116,8 @@ def _by_knowledge(result: Result) -> Shading:
 
 
 def _by_speed(result: Result) -> Shading:
-    moves: pd.DataFrame = result.trajectories.groupby("id")[["x", "y"]].diff().fillna(0)
+    rows = result.trajectories
+    moves: pd.DataFrame = rows.groupby("track" if "track" in rows else "id")[["x", "y"]].diff().fillna(0)
     speeds = np.hypot(moves["x"], moves["y"]).to_numpy() * result.fps
     unit = "m/s" if result.time_unit == "s" else "m an update"
     return ramp(speeds, 0, round_up(np.quantile(speeds, 0.98)) or 1, f"Speed ({unit})", "viridis")

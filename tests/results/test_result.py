@@ -48,8 +48,15 @@ def test_pedpy_loads_the_trajectories_and_the_plan(result, tmp_path):
         pedpy.load_trajectory_from_jupedsim_sqlite(trajectory_file=file),
         pedpy.load_walkable_area_from_jupedsim_sqlite(trajectory_file=file),
     )
-    assert (loaded.frame_rate, len(loaded.data)) == (25, len(result.trajectories))
-    assert area.polygon.equals(result.plan.walkable)
+    columns = ["id", "frame", "x", "y"]
+    both = loaded.data[columns].merge(result.trajectories[columns], how="outer", indicator="side")
+    added = both[both["side"] != "both"]
+    assert loaded.frame_rate == 25 and (added["side"] == "left_only").all()
+    passed = added["id"].map(result.passages.set_index("id")["time"])
+    assert (added["frame"] / 25 > passed).groupby(added["id"]).sum().tolist() == [2] * 40
+    assert (added["frame"] / 25 > passed - 0.1).all()
+    doors = shapely.union_all(list(result.plan.exits.values())).buffer(0.25)
+    assert area.polygon.difference(doors).equals(result.plan.walkable.difference(doors))
     assert pedpy.is_trajectory_valid(traj_data=loaded, walkable_area=area)
 
 
