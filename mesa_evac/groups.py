@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from importlib import import_module
 from typing import Any, Self
 
 import numpy as np
 from pydantic import field_validator, model_validator
 
 from mesa_evac.errors import InputError, shorten
+from mesa_evac.geometry.plan import FloorPlan
+from mesa_evac.geometry.readers.files import Files, about
+from mesa_evac.geometry.readers.text import decode
 from mesa_evac.geometry.shapes import as_area
 from mesa_evac.parameters import Distribution, Parameters, PerPerson, parameter
 
 MAX_PEOPLE = 2_000_000
+_FULLEST = 0.55
+"""The share of an area that bodies cover when it counts as full: 4.4 a square metre at a radius of 0.2 m."""
 
 
 class Traits(Parameters):
@@ -63,6 +72,7 @@ class Group(Traits):
     informed_class: type | None = parameter(None, "Agent class of the informed, from Python.")
     uninformed_class: type | None = parameter(None, "Agent class of the others, from Python.")
     agent_class: type | None = parameter(None, "Agent class of both, from Python.")
+    spread: bool = parameter(False, "Start anywhere if the area is too small for the count.")
 
     @model_validator(mode="before")
     @classmethod
@@ -74,7 +84,8 @@ class Group(Traits):
     @field_validator("area")
     @classmethod
     def _read_area(cls, area: Any) -> Any:
-        return None if area is None else as_area(area, "the area")
+        is_anywhere = area is None or (isinstance(area, str) and area.lower() == "anywhere")
+        return None if is_anywhere else as_area(area, "the area")
 
     @field_validator("known_exits", mode="before")
     @classmethod
@@ -100,26 +111,74 @@ class Group(Traits):
         own = trait in self.model_fields_set or trait not in type(defaults).model_fields
         return self if own else defaults
 
+    def overflows(self, plan: FloorPlan, defaults: Parameters) -> bool:
+        """Whether the group may spread and has to. Those who arrive over time wait for room instead."""
+        if not self.spread or self.area is None or self.arrival_time != 0:
+            return False
+        radius = self.source_of("radius", defaults).radius
+        typical = max(_typical(radius), _typical(getattr(defaults, "body_length", 0)) / 2)
+        room = _FULLEST * self.area.intersection(plan.walkable).area
+        return self.count > max(1, room / (math.pi * typical**2))
+
     def plain(self) -> dict[str, Any]:
         """The values that this group sets itself."""
         return {name: value for name, value in super().plain().items() if name in self.model_fields_set}
 
 
-def resolve_groups(groups: Any, parameters: Any) -> tuple[Group, ...]:
+def _typical(value: Any) -> float:
+    return float(np.mean(value.landmarks if isinstance(value, Distribution) else value))
+
+
+def settled(group: Group, plan: FloorPlan, defaults: Parameters) -> Group:
+    """The group with ``spread`` decided: it keeps its area or starts anywhere."""
+    dropped = ("spread", "area") if group.overflows(plan, defaults) else ("spread",)
+    return Group(**{key: getattr(group, key) for key in group.model_fields_set if key not in dropped})
+
+
+def overflow_note(groups: Sequence[Group], plan: FloorPlan, defaults: Parameters) -> list[str]:
+    """A sentence if any of the groups start anywhere for want of room; else none."""
+    full = [group for group in groups if group.overflows(plan, defaults)]
+    note = (
+        f"{sum(group.count for group in full):,} people do not fit in their start area of "
+        f"{sum(group.area.area for group in full):,.1f} m2, so they start anywhere on the floor."
+    )
+    return [note] if full else []
+
+
+def resolve_groups(groups: Any, parameters: Any, plan: FloorPlan) -> tuple[Group, ...]:
     """A model's groups from what its constructor was given: by default, ``parameters.people`` anywhere."""
     if groups is None:
         return (Group(count=parameters.people),)
-    resolved = []
+    resolved, notes = [], list[str]()
     for index, group in enumerate([groups] if isinstance(groups, Group | Mapping) else groups):
         if not isinstance(group, Group | Mapping):
             raise InputError(f"group {index + 1} must be a Group or a dictionary, not {shorten(group)}.")
-        try:
-            resolved.append(group if isinstance(group, Group) else Group(**group))
-        except InputError as error:
-            raise InputError(f"group {index + 1}: {error}") from None
+        with about(f"group {index + 1}"):
+            resolved.append(group if isinstance(group, Group) else _from_dictionary(dict(group), notes))
     total = sum(group.count for group in resolved)
     if total > MAX_PEOPLE:
         raise InputError(f"the groups hold {total:,} people; the limit is {MAX_PEOPLE:,}.")
     if "people" in parameters.model_fields_set and parameters.people != total:
         raise InputError(f"people = {parameters.people}, but the groups hold {total}. Give one or the other.")
-    return tuple(resolved)
+    for note in (*notes, *overflow_note(resolved, plan, parameters)):
+        warnings.warn(note, stacklevel=3)
+    return tuple(settled(g, plan, parameters) if "spread" in g.model_fields_set else g for g in resolved)
+
+
+def _from_dictionary(keys: dict[str, Any], notes: list[str]) -> Group:
+    """``table`` names a CSV file of people, as in a scenario file."""
+    if (table := keys.pop("table", None)) is None:
+        return Group(**keys)
+    if not isinstance(table, str | os.PathLike):
+        raise InputError(f"table = {shorten(table)}: give the path of a CSV file, or each column as a key.")
+    name, remarks = os.fspath(table), list[str]()
+    read_table = import_module("mesa_evac.scenario.table").read_table  # on use: that module builds on this
+    data = Files().read(name)
+    with about(name):
+        columns = read_table(decode(data, remarks), remarks)
+    notes.extend(f"{name}: {remark}" for remark in remarks)
+    columns["count"] = len(next(iter(columns.values())))
+    for key in columns.keys() & keys.keys():
+        if key != "count" or keys[key] != columns[key]:
+            raise InputError(f"{key} is set by {name}, which lists {columns['count']} people. Leave it out.")
+    return Group(**keys | columns)

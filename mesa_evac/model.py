@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, ClassVar
 
 import mesa
 import numpy as np
 import pandas as pd
+from pydantic import model_validator
 
 from mesa_evac import _compat
 from mesa_evac.errors import InputError, shorten
@@ -17,12 +19,17 @@ from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.groups import MAX_PEOPLE, Group, resolve_groups
 from mesa_evac.interrupts import held_interrupts
 from mesa_evac.parameters import Parameters, parameter
+from mesa_evac.results.collecting import OUTCOME, Collecting, take_over
 from mesa_evac.results.paths import PathSample
 from mesa_evac.results.result import Result
 from mesa_evac.results.trajectories import Frame, Recorder
-from mesa_evac.seeds import named_stream, resolve_seed
+from mesa_evac.seeds import named_stream, refuse_other_seed_names, resolve_seed
 
 MAX_FPS = 1_000
+_OTHER_AGENTS_FROM = 1_000_000_001
+"""The first id of an agent that is not a person: beyond any that a person can get later."""
+
+_compat.quieten_log()
 
 
 class ModelParameters(Parameters):
@@ -32,6 +39,12 @@ class ModelParameters(Parameters):
     time_limit: float = parameter(
         3600.0, "The run ends at this time at the latest.", unit="s", low=0, high=1e12
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_other_seed(cls, values: Any) -> Any:
+        refuse_other_seed_names(values.keys() - cls.model_fields.keys())
+        return values
 
 
 class EvacuationModel(mesa.Model):
@@ -76,7 +89,7 @@ class EvacuationModel(mesa.Model):
         if not plan.exits:
             raise InputError("the plan has no exit. Add one: [[exits]] in a scenario, exits= in FloorPlan.")
         self.plan = plan
-        self.groups = resolve_groups(groups, self.parameters)
+        self.groups = resolve_groups(groups, self.parameters, plan)
         self.elapsed = 0.0
         self.outcome: str | None = None
         self.reason = ""
@@ -86,9 +99,13 @@ class EvacuationModel(mesa.Model):
         self._streams: dict[str, np.random.Generator] = {}
         self._recorder: Recorder | None = None
         self._paths = PathSample(sum(group.count for group in self.groups))
-        self.datacollector = mesa.DataCollector(
-            {**self._reporters(), **(model_reporters or {})}, dict(agent_reporters or {})
+        self._next_other_id = _OTHER_AGENTS_FROM
+        self._idle_steps = 0
+        self._built_in_rows = Collecting(
+            mesa.DataCollector({**self._reporters(), **(model_reporters or {})}, dict(agent_reporters or {}))
         )
+        if not hasattr(self, "datacollector"):
+            self.datacollector = self._built_in_rows.collector
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -110,6 +127,25 @@ class EvacuationModel(mesa.Model):
         """How many have yet to leave, including those yet to arrive."""
         raise NotImplementedError
 
+    @property
+    def datacollector(self) -> Any:
+        """Mesa's DataCollector. If you put your own here, the model fills it after each step."""
+        return self._datacollector
+
+    @datacollector.setter
+    def datacollector(self, collector: Any) -> None:
+        if collector is not getattr(self, "_datacollector", None):
+            take_over(collector)
+        self._datacollector = collector
+
+    def register_agent(self, agent: Any) -> None:
+        """Mesa calls this for each new agent. People then take their id from their row."""
+        super().register_agent(agent)
+        _compat.release(self)
+        if not getattr(agent, "_is_person", False):
+            agent.unique_id = self._next_other_id
+            self._next_other_id += 1
+
     def stream(self, name: str) -> np.random.Generator:
         """The random stream of one decision. Drawing from it leaves all other streams alone."""
         if name not in self._streams:
@@ -119,6 +155,7 @@ class EvacuationModel(mesa.Model):
     def step(self) -> None:
         """Advance by one step, decide whether the run has ended, and record."""
         if self.outcome is not None:
+            self._idle_steps += 1
             return
         if self.steps <= 1:
             self._paths.record(self.elapsed, self._frame())
@@ -130,8 +167,9 @@ class EvacuationModel(mesa.Model):
             self._recorder.record(self.elapsed, self._frame())
         if self._paths.is_due(self.steps) or not self.running:
             self._paths.record(self.elapsed, self._frame())
-        # Only after a step, never at the start: Mesa 3.3's batch_run would report the last row but one.
-        self.datacollector.collect(self)
+        self._built_in_rows(self)
+        if self.datacollector not in (self._built_in_rows.collector, None):
+            self.datacollector.collect(self)
 
     def run(self, fps: float | None = None, on_step: Callable[[Any], object] | None = None) -> Result:
         """Run to the end. With ``fps``, record trajectories. ``on_step(model)`` is called after each step.
@@ -201,6 +239,41 @@ class EvacuationModel(mesa.Model):
         """Copies of the ids, positions and orientations of everyone inside."""
         raise NotImplementedError
 
+    @contextmanager
+    def _joining(self) -> Iterator[None]:
+        """Around the adding of a person: a run that ended for want of people goes on, any other refuses."""
+        if self.outcome is not None:
+            self._catch_up()
+        yield
+        if self.outcome is not None and self.remaining:
+            self.outcome, self.reason, self.running = None, "", True
+
+    def _catch_up(self) -> None:
+        """Let the time pass of the steps that were asked for since the floor was empty."""
+        ended = self.reason
+        if self.evacuated == getattr(self.parameters, "stop_after", None):
+            ended, mend = f"stop_after = {self.evacuated} is reached", "Raise stop_after"
+        elif self.outcome != "complete":
+            mend = "Raise time_limit" if self.outcome == "time_limit" else "Make a new model"
+        else:
+            self._pass_empty_steps(self._idle_steps)
+            self._idle_steps = 0
+            if self._recorder is not None:
+                self._recorder.record(self.elapsed, self._frame())
+            if not self._is_out_of_time():
+                return
+            ended, mend = f"the time limit of {self._clock()} has come", "Raise time_limit"
+        raise InputError(f"nobody can join a run that has ended: {ended}. {mend}, or add the person earlier.")
+
+    def _pass_empty_steps(self, steps: int) -> None:
+        """Move the clock on by this many steps with nobody inside, not past the time limit."""
+        for _ in range(steps):
+            if not self._is_out_of_time():
+                self._advance()
+
+    def _is_out_of_time(self) -> bool:
+        return self.elapsed >= self.parameters.time_limit * (1 - 1e-12)
+
     def _count_passages(self, ids: np.ndarray, exits: np.ndarray, times: np.ndarray) -> None:
         """Note passages, given in order of time. ``exits`` are places in ``plan.exit_names``."""
         for passage in zip(ids.tolist(), exits.tolist(), times.tolist(), strict=True):
@@ -212,7 +285,7 @@ class EvacuationModel(mesa.Model):
         """The outcome and its reason, if the run is over."""
         if self.remaining == 0:
             return "complete", f"everyone is out after {self._clock(self._last_passage())}"
-        if self.elapsed >= self.parameters.time_limit * (1 - 1e-12):
+        if self._is_out_of_time():
             return (
                 "time_limit",
                 f"the time limit of {self._clock()} came with {self.remaining:,} still inside",
@@ -231,20 +304,27 @@ class EvacuationModel(mesa.Model):
         return f"{value:,.1f} s" if self.time_unit == "s" else f"{value:,.0f} {self.time_unit}"
 
     def _reporters(self) -> dict[str, Any]:
-        """The built-in model reporters. Attribute names and partials survive pickling; lambdas do not."""
+        """The built-in model reporters."""
         by_exit = {f"out_{name}": partial(_out_by, index) for index, name in enumerate(self.plan.exit_names)}
-        plain = {name: name for name in ("run_seed", "people", "evacuated", "remaining", "outcome")}
-        return {"time": partial(type(self)._reported_time), **plain, **by_exit}
+        plain = {name: name for name in ("run_seed", "people", "evacuated", "remaining")}
+        return {"time": partial(type(self)._reported_time), **plain, "outcome": OUTCOME, **by_exit}
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         rows = np.array(self._passages, dtype=[("id", "i8"), ("exit", "i8"), ("time", "f8")])
         names = pd.Series(self.plan.exit_names).take(rows["exit"]).reset_index(drop=True)
-        history = pd.DataFrame(self.datacollector.model_vars).drop(columns=["run_seed", "outcome"])
         return {
             "passages": pd.DataFrame({"id": rows["id"], "exit": names, "time": rows["time"]}),
-            "history": history,
+            "history": self._history_table(),
             "paths": self._paths.table(),
         }
+
+    def _history_table(self) -> pd.DataFrame:
+        """The built-in columns, and those of a collector of the user's own."""
+        history = self._built_in_rows.table().drop(columns="run_seed")
+        own = getattr(self.datacollector, "collect", None)
+        if isinstance(own, Collecting) and own is not self._built_in_rows:
+            history = history.join(own.table().rename(columns=lambda c: f"{c}_own" if c in history else c))
+        return history.reset_index(drop=True)
 
 
 def _out_by(index: int, model: EvacuationModel) -> int:

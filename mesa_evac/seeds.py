@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import zlib
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,14 @@ import numpy as np
 from mesa_evac.errors import InputError, shorten
 
 _SEEDS = 2**63
+_OTHER_NAMES = ("seed", "random_seed", "random_state")
+
+
+def refuse_other_seed_names(unknown: Collection[str]) -> None:
+    """Point to ``run_seed`` if one of these unknown keywords is what other libraries call it."""
+    for name in _OTHER_NAMES:
+        if name in unknown:
+            raise InputError(f"{name!r} is not a known name. The seed of a run is called run_seed.")
 
 
 def named_stream(run_seed: int, name: str) -> np.random.Generator:

@@ -104,12 +104,14 @@ class Pedestrian(mesa.Agent):
     starts_informed: ClassVar[bool] = True
     """Whether one that is created in mid-run knows exits. In a group, ``informed_share`` decides."""
 
+    _is_person = True
     model: ContinuousModel
 
     def __init__(
         self, model: ContinuousModel, position: Sequence[float] | None = None, **traits: Any
     ) -> None:
-        self._row = model._arrivals.claim_row(self, position, traits)
+        with model._joining():
+            self._row = model._arrivals.claim_row(self, position, traits)
         super().__init__(model)
         self.unique_id = self._row + 1
 

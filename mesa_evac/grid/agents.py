@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 from mesa.discrete_space import Cell, CellAgent
 
-from mesa_evac._compat import release
-
 if TYPE_CHECKING:
     from mesa_evac.grid.model import GridModel
 
@@ -20,14 +18,15 @@ class GridPedestrian(CellAgent):
     passage. A subclass's ``step()`` runs once a Mesa step, before the updates.
     """
 
+    _is_person = True
     model: GridModel
 
     def __init__(self, model: GridModel, cell: Cell | None = None) -> None:
         if cell is not None:
             model._check_room(model.grid.number_of(cell))
-        super().__init__(model)
-        release(model)
-        self.unique_id = model._enrol(self)
+        with model._joining():
+            super().__init__(model)
+            self.unique_id = model._enrol(self)
         if cell is not None:
             self.cell = cell
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from types import MappingProxyType
 from typing import Any, ClassVar
 
@@ -63,7 +64,7 @@ class GridModel(EvacuationModel):
         self._raster = Raster(plan, self.parameters.cell_size)
         check_exits(self._raster)
         self.origin, self.cell_size = self._raster.origin, self._raster.cell_size
-        self.updates = 0
+        self.updates = self._step_end = 0
         self._key = int(self.stream("moves").integers(2**63))
         self._crowd = Crowd(sum(group.count for group in self.groups), self._raster.shape)
         self._fields = {"floor": self._raster.floor, "occupancy": self._crowd.count}
@@ -192,7 +193,8 @@ class GridModel(EvacuationModel):
             if self._crowd.agents[row] is None:
                 raise InputError(f"person {row} has left the model. Add a new GridPedestrian instead.")
             self._check_room(new)
-        self._crowd.move(row, new)
+        with self._joining() if old < 0 else nullcontext():
+            self._crowd.move(row, new)
         for number in (old, new):
             if number >= 0:
                 self._touched(number)
@@ -234,7 +236,7 @@ class GridModel(EvacuationModel):
             if row in self._stepping:
                 agent.step()
         self._read_fields()
-        end = min(self.updates + self.updates_per_step, self._last_update)
+        self._step_end = end = min(self.updates + self.updates_per_step, self._last_update)
         while self.updates < end and self._run_to(min(end, self._next_arrival(), self._next_frame())):
             self._admit()
             if self._recorder is not None:
@@ -242,11 +244,20 @@ class GridModel(EvacuationModel):
         if self.updates == self._last_update and self.remaining:
             self.elapsed = self.parameters.time_limit
 
-    def _run_to(self, until: float) -> bool:
+    def _pass_empty_steps(self, steps: int) -> None:
+        """The step in which the last person left was cut short, so its rest passes too."""
+        if steps:
+            self._step_end = min(self._step_end + steps * self.updates_per_step, self._last_update)
+            while self.updates < self._step_end:
+                self._run_to(self._step_end, even_if_empty=True)
+        if self.updates == self._last_update:
+            self.elapsed = self.parameters.time_limit
+
+    def _run_to(self, until: float, *, even_if_empty: bool = False) -> bool:
         """Update to ``until``, or to the moment when somebody sets off. False if nobody is left to."""
         crowd = self._crowd
         ids = crowd.inside()
-        if not len(ids) and not len(self._arrivals.waiting):
+        if not len(ids) and not len(self._arrivals.waiting) and not even_if_empty:
             return False
         held = crowd.start[ids] > self.updates
         standing = ids[:0]

@@ -2,30 +2,23 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from mesa_evac.errors import InputError, shorten, suggestion
-from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.readers.files import about
 from mesa_evac.groups import Group
-from mesa_evac.parameters import Distribution, Parameters, PerPerson, parameter
+from mesa_evac.parameters import PerPerson
 
 CLASS_KEYS = ("agent_class", "informed_class", "uninformed_class")
-SHARED_KEYS = tuple(key for key in Group.model_fields if key not in ("count", "name", "area", "positions"))
+_OWN_KEYS = ("count", "name", "area", "positions", "spread")
+SHARED_KEYS = tuple(key for key in Group.model_fields if key not in _OWN_KEYS)
 """What one keyword can set for all groups."""
 
 _PER_PERSON = Group.model_fields["arrival_time"].annotation
-_FULLEST = 0.55
-"""The share of an area that bodies cover when it counts as full: 4.4 a square metre at a radius of 0.2 m."""
 
 
 class ScenarioGroup(Group):
-    spread: bool = parameter(False, "Start anywhere if the area is too small for the count.")
-
     @property
     def own(self) -> dict[str, Any]:
         """The values that this group sets itself."""
@@ -98,18 +91,3 @@ def shares(weights: Sequence[int], total: int) -> list[int]:
     for index in by_remainder[: total - sum(counts)]:
         counts[index] += 1
     return counts
-
-
-def overflows(group: ScenarioGroup, plan: FloorPlan, defaults: Parameters) -> bool:
-    """Whether the group may spread and has to. Those who arrive over time wait for room instead."""
-    if not group.spread or group.area is None or group.arrival_time != 0:
-        return False
-    radius = group.source_of("radius", defaults).radius
-    typical = np.mean(radius.landmarks if isinstance(radius, Distribution) else radius)
-    room = _FULLEST * group.area.intersection(plan.walkable).area
-    return group.count > max(1, room / (math.pi * typical**2))
-
-
-def for_model(group: ScenarioGroup, plan: FloorPlan, defaults: Parameters) -> Group:
-    dropped = ("spread", "area") if overflows(group, plan, defaults) else ("spread",)
-    return Group(**{key: value for key, value in group.own.items() if key not in dropped})

@@ -16,10 +16,12 @@ from mesa_evac.errors import InputError, shorten, suggestion
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.readers.files import Files, about
 from mesa_evac.geometry.readers.keys import PlanKeys, how_to_set
+from mesa_evac.groups import overflow_note, settled
 from mesa_evac.presets.registry import MODELS, PRESETS, model_class
 from mesa_evac.scenario import groups as grouping
 from mesa_evac.scenario.document import read_document
 from mesa_evac.scenario.groups import CLASS_KEYS, SHARED_KEYS, Groups, ScenarioGroup
+from mesa_evac.seeds import refuse_other_seed_names
 
 if TYPE_CHECKING:
     from mesa_evac.model import EvacuationModel
@@ -90,19 +92,12 @@ class Scenario:
     @property
     def notes(self) -> list[str]:
         """What was repaired, assumed or left out."""
-        notes, defaults = list(self._notes), self.parameters
-        full = [g for g in self.groups if self.plan and grouping.overflows(g, self.plan, defaults)]
-        if full:
-            notes.append(
-                f"{sum(group.count for group in full):,} people do not fit in their start area of "
-                f"{sum(group.area.area for group in full):,.1f} m2, so they start anywhere on the floor."
-            )
-        return notes
+        return [*self._notes, *(overflow_note(self.groups, self.plan, self.parameters) if self.plan else ())]
 
     def model_groups(self) -> list[Any]:
         """The groups as the model gets them."""
         defaults = self.parameters
-        return [grouping.for_model(group, self.plan, defaults) for group in self.groups if self.plan]
+        return [settled(group, self.plan, defaults) for group in self.groups if self.plan]
 
     def replace(self, **overrides: Any) -> Scenario:
         """A checked copy. A keyword also overrides what groups set for themselves."""
@@ -169,6 +164,7 @@ class Scenario:
         known = accepted | set(SHARED_KEYS if self.plan else ())
         if key in known:
             return
+        refuse_other_seed_names([key])
         if key == "plan" or key.startswith("plan."):
             where = "a preset has its own plan" if self.plan is None else "give it when the file is read"
             raise InputError(f"{key} cannot be set here: {where}.")
