@@ -111,18 +111,19 @@ class Group(Traits):
         own = trait in self.model_fields_set or trait not in type(defaults).model_fields
         return self if own else defaults
 
-    def overflows(self, plan: FloorPlan, defaults: Parameters) -> bool:
-        """Whether the group may spread and has to. Those who arrive over time wait for room instead."""
-        if not self.spread or self.area is None or self.arrival_time != 0:
-            return False
-        radius = self.source_of("radius", defaults).radius
-        typical = max(_typical(radius), _typical(getattr(defaults, "body_length", 0)) / 2)
-        room = _FULLEST * self.area.intersection(plan.walkable).area
-        return self.count > max(1, room / (math.pi * typical**2))
-
     def plain(self) -> dict[str, Any]:
         """The values that this group sets itself."""
         return {name: value for name, value in super().plain().items() if name in self.model_fields_set}
+
+
+def _overflows(group: Group, plan: FloorPlan, defaults: Parameters) -> bool:
+    """Whether the group may spread and has to. Those who arrive over time wait for room instead."""
+    if not group.spread or group.area is None or group.arrival_time != 0:
+        return False
+    radius = group.source_of("radius", defaults).radius
+    typical = max(_typical(radius), _typical(getattr(defaults, "body_length", 0)) / 2)
+    room = _FULLEST * group.area.intersection(plan.walkable).area
+    return group.count > max(1, room / (math.pi * typical**2))
 
 
 def _typical(value: Any) -> float:
@@ -131,13 +132,13 @@ def _typical(value: Any) -> float:
 
 def settled(group: Group, plan: FloorPlan, defaults: Parameters) -> Group:
     """The group with ``spread`` decided: it keeps its area or starts anywhere."""
-    dropped = ("spread", "area") if group.overflows(plan, defaults) else ("spread",)
+    dropped = ("spread", "area") if _overflows(group, plan, defaults) else ("spread",)
     return Group(**{key: getattr(group, key) for key in group.model_fields_set if key not in dropped})
 
 
 def overflow_note(groups: Sequence[Group], plan: FloorPlan, defaults: Parameters) -> list[str]:
     """A sentence if any of the groups start anywhere for want of room; else none."""
-    full = [group for group in groups if group.overflows(plan, defaults)]
+    full = [group for group in groups if _overflows(group, plan, defaults)]
     note = (
         f"{sum(group.count for group in full):,} people do not fit in their start area of "
         f"{sum(group.area.area for group in full):,.1f} m2, so they start anywhere on the floor."
