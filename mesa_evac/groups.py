@@ -3,19 +3,13 @@
 from __future__ import annotations
 
 import math
-import os
-import warnings
-from collections.abc import Mapping, Sequence
-from importlib import import_module
+from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
 from pydantic import field_validator, model_validator
 
-from mesa_evac.errors import InputError, shorten
 from mesa_evac.geometry.plan import FloorPlan
-from mesa_evac.geometry.readers.files import Files, about
-from mesa_evac.geometry.readers.text import decode
 from mesa_evac.geometry.shapes import as_area
 from mesa_evac.parameters import Distribution, Parameters, PerPerson, parameter
 
@@ -116,6 +110,16 @@ class Group(Traits):
         return {name: value for name, value in super().plain().items() if name in self.model_fields_set}
 
 
+def _is_per_person(key: str) -> bool:
+    return Group.model_fields[key].annotation in (
+        Group.model_fields["arrival_time"].annotation,
+        PerPerson | None,
+    )
+
+
+PER_PERSON_KEYS = tuple(filter(_is_per_person, Group.model_fields))
+
+
 def _overflows(group: Group, plan: FloorPlan, defaults: Parameters) -> bool:
     """Whether the group may spread and has to. Those who arrive over time wait for room instead."""
     if not group.spread or group.area is None or group.arrival_time != 0:
@@ -144,42 +148,3 @@ def overflow_note(groups: Sequence[Group], plan: FloorPlan, defaults: Parameters
         f"{sum(group.area.area for group in full):,.1f} m2, so they start anywhere on the floor."
     )
     return [note] if full else []
-
-
-def resolve_groups(groups: Any, parameters: Any, plan: FloorPlan) -> tuple[Group, ...]:
-    """A model's groups from what its constructor was given: by default, ``parameters.people`` anywhere."""
-    if groups is None:
-        return (Group(count=parameters.people),)
-    resolved, notes = [], list[str]()
-    for index, group in enumerate([groups] if isinstance(groups, Group | Mapping) else groups):
-        if not isinstance(group, Group | Mapping):
-            raise InputError(f"group {index + 1} must be a Group or a dictionary, not {shorten(group)}.")
-        with about(f"group {index + 1}"):
-            resolved.append(group if isinstance(group, Group) else _from_dictionary(dict(group), notes))
-    total = sum(group.count for group in resolved)
-    if total > MAX_PEOPLE:
-        raise InputError(f"the groups hold {total:,} people; the limit is {MAX_PEOPLE:,}.")
-    if "people" in parameters.model_fields_set and parameters.people != total:
-        raise InputError(f"people = {parameters.people}, but the groups hold {total}. Give one or the other.")
-    for note in (*notes, *overflow_note(resolved, plan, parameters)):
-        warnings.warn(note, stacklevel=3)
-    return tuple(settled(g, plan, parameters) if "spread" in g.model_fields_set else g for g in resolved)
-
-
-def _from_dictionary(keys: dict[str, Any], notes: list[str]) -> Group:
-    """``table`` names a CSV file of people, as in a scenario file."""
-    if (table := keys.pop("table", None)) is None:
-        return Group(**keys)
-    if not isinstance(table, str | os.PathLike):
-        raise InputError(f"table = {shorten(table)}: give the path of a CSV file, or each column as a key.")
-    name, remarks = os.fspath(table), list[str]()
-    read_table = import_module("mesa_evac.scenario.table").read_table  # on use: that module builds on this
-    data = Files().read(name)
-    with about(name):
-        columns = read_table(decode(data, remarks), remarks)
-    notes.extend(f"{name}: {remark}" for remark in remarks)
-    columns["count"] = len(next(iter(columns.values())))
-    for key in columns.keys() & keys.keys():
-        if key != "count" or keys[key] != columns[key]:
-            raise InputError(f"{key} is set by {name}, which lists {columns['count']} people. Leave it out.")
-    return Group(**keys | columns)

@@ -16,7 +16,8 @@ from pydantic import model_validator
 from mesa_evac import _compat
 from mesa_evac.errors import InputError, shorten
 from mesa_evac.geometry.plan import FloorPlan
-from mesa_evac.groups import MAX_PEOPLE, Group, resolve_groups
+from mesa_evac.group_input import resolve_groups
+from mesa_evac.groups import MAX_PEOPLE, Group
 from mesa_evac.interrupts import held_interrupts
 from mesa_evac.parameters import Parameters, parameter
 from mesa_evac.results.collecting import OUTCOME, Collecting, take_over

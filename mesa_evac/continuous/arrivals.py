@@ -9,7 +9,14 @@ import numpy as np
 
 from mesa_evac.continuous.agents import Pedestrian
 from mesa_evac.continuous.enrolment import enrol, label_of
-from mesa_evac.continuous.starts import check_positions, freedom, reentry_region, scatter, start_region
+from mesa_evac.continuous.seating import seat
+from mesa_evac.continuous.starts import (
+    Party,
+    check_positions,
+    reentry_parties,
+    start_parties,
+    warn_of_unusable_exits,
+)
 from mesa_evac.errors import InputError
 from mesa_evac.geometry.placement import Region
 from mesa_evac.groups import Group
@@ -26,9 +33,8 @@ _TRIES = 12
 class Arrivals:
     def __init__(self, model: ContinuousModel) -> None:
         self._model = model
-        self._regions: dict[int, Region] = {}
-        """Where each group's people appear; at -1, those added from code."""
-        self._reentry_region: Region | None = None
+        self._regions: list[Region] = []
+        """Where people appear. The column ``region`` has each person's number here, or -1 for a given spot."""
         self._waiting = np.empty(0, int)
         self._reserved: int | None = None
 
@@ -36,11 +42,10 @@ class Arrivals:
         """Give every group its rows and traits, and bring in those who are there from the start."""
         model, crowd = self._model, self._model._crowd
         members = [enrol(model, group, number) for number, group in enumerate(model.groups)]
-        by_need = sorted(range(len(members)), key=lambda number: freedom(model.groups[number]))
-        for number in by_need:
-            self._position(model.groups[number], number, members[number])
+        by_need = sorted(range(len(members)), key=lambda number: _freedom(model.groups[number]))
+        self._position([(model.groups[number], number, members[number]) for number in by_need])
         self._waiting = np.flatnonzero(crowd.status == WAITING)
-        self._reentry_region = reentry_region(model)
+        warn_of_unusable_exits(model)
         self._enter(crowd.inside)
 
     def claim_row(
@@ -75,22 +80,14 @@ class Arrivals:
         if not len(due):
             return
         due = due[np.argsort(crowd.arrival_time[due], kind="stable")]
-        for number in np.unique(crowd.group[due]).tolist():
-            rows = due[crowd.group[due] == number]
-            fixed = (
-                crowd.exit[rows] < 0
-                if number >= 0 and model.groups[number].positions
-                else np.zeros(len(rows), bool)
+        regions = self._region_numbers()[due, (crowd.exit[due] >= 0).astype(int)]
+        for row in due[regions < 0]:
+            self._offer(np.array([row]), crowd.position[[row]])
+        for number in np.unique(regions[regions >= 0]).tolist():
+            rows = due[regions == number]
+            self._offer(
+                rows, self._regions[number].sample(_TRIES * min(len(rows), 200), model.stream("arrivals"))
             )
-            for row in rows[fixed]:
-                self._offer(np.array([row]), crowd.position[[row]])
-            back = crowd.exit[rows] >= 0
-            for part, region in ((rows[~fixed & ~back], None), (rows[back], self._reentry_region)):
-                if len(part):
-                    spots = (region or self._regions[number]).sample(
-                        _TRIES * min(len(part), 200), model.stream("arrivals")
-                    )
-                    self._offer(part, spots)
         self._waiting = self._waiting[crowd.status[self._waiting] == WAITING]
 
     @property
@@ -98,21 +95,42 @@ class Arrivals:
         """When the last of those who wait is due."""
         return float(self._model._crowd.arrival_time[self._waiting].max(initial=0))
 
-    def _position(self, group: Group, number: int, rows: np.ndarray) -> None:
-        """Check that the group has a way out, and find spots for those who are there from the start."""
-        if not len(rows):
-            return
-        model, crowd, label = self._model, self._model._crowd, label_of(group, number)
-        present = rows[crowd.arrival_time[rows] <= model.elapsed]
-        if group.positions is None or (model.parameters.reentry and number not in self._regions):
-            self._regions[number] = start_region(model, group, rows, label)
-        if group.positions is not None:
-            crowd.position[rows] = group.positions
-            check_positions(model, group, rows, label)
-        elif len(present):
-            crowd.position[present] = scatter(model, self._regions[number], present, label)
+    def _position(self, groups: Sequence[tuple[Group, int, np.ndarray]]) -> None:
+        """Check that each group has a way out, and find spots for those who are there from the start."""
+        model, crowd, parties = self._model, self._model._crowd, []
+        rows = np.concatenate([np.empty(0, int), *(own for _, _, own in groups)])
+        present, given = crowd.arrival_time <= model.elapsed, [crowd.bodies]
+        for group, number, own in (entry for entry in groups if len(entry[2])):
+            label = label_of(group, number)
+            if group.positions is not None:
+                crowd.position[own] = group.positions
+                check_positions(model, group, own, label)
+                given.append(own[present[own]])
+            else:
+                parties += self._keep(start_parties(model, group, own, label), (0, 1))
+            if (
+                group.positions is not None
+                and model.parameters.reentry
+                and model.parameters.reentry_area is None
+            ):
+                self._keep(start_parties(model, group, own, label), (1,))
+        if model.parameters.reentry_area is not None:
+            self._keep(reentry_parties(model, rows), (1,))
+        here = [party._replace(rows=party.rows[present[party.rows]]) for party in parties]
+        radii, rng = model._footprint(np.arange(crowd.count)), model.stream("placement")
+        seat([party for party in here if len(party.rows)], crowd.position, radii, np.concatenate(given), rng)
         crowd.set_status(rows, WAITING)
-        crowd.set_status(present, INSIDE)
+        crowd.set_status(rows[present[rows]], INSIDE)
+
+    def _region_numbers(self) -> np.ndarray:
+        """For each row, the region in which they first come in, and that in which they come in again."""
+        return self._model._crowd.column("region", np.full(2, -1, np.int32))
+
+    def _keep(self, parties: list[Party], times: tuple[int, ...]) -> list[Party]:
+        for party in parties:
+            self._region_numbers()[party.rows[:, None], times] = len(self._regions)
+            self._regions.append(party.region)
+        return parties
 
     def _add_one(
         self, kind: type[Pedestrian], position: Sequence[float] | None, traits: Mapping[str, Any]
@@ -129,7 +147,7 @@ class Arrivals:
         count = model._crowd.count
         try:
             rows = enrol(model, group, -1)
-            self._position(group, -1, rows)
+            self._position([(group, -1, rows)])
         except InputError:
             model._crowd.take_back(count)
             model._knowledge.take_back(count)
@@ -165,3 +183,10 @@ class Arrivals:
             else:
                 model.register_agent(agent)
                 agent.unique_id = row + 1
+
+
+def _freedom(group: Group) -> float:
+    """The room that each of a group has. Those with the least are placed first."""
+    if group.positions is not None:
+        return -1.0
+    return np.inf if group.area is None else group.area.area / max(group.count, 1)

@@ -10,7 +10,8 @@ import numpy as np
 from mesa_evac.kernels.bodies import GONE, INSIDE, LEAVING, State
 from mesa_evac.kernels.routes import ROUTE
 
-_NO_ROUTE = np.array((0, 0, np.inf, 0, 0, -1, -1, -1, 0), ROUTE)
+_NO_ROUTE = np.zeros((), ROUTE)
+_NO_ROUTE[["length", "anchor", "goal", "exit", "corner"]] = np.inf, -1, -1, -1, -1
 _DEFAULTS: dict[str, Any] = {
     **dict.fromkeys(("position", "velocity", "direction"), (0.0, 0.0)),
     "target": (0.0, 0.0, 0.0, 0.0),
@@ -18,7 +19,7 @@ _DEFAULTS: dict[str, Any] = {
     **dict.fromkeys(("start_delay", "start_time", "arrival_time", "exit_time"), 0.0),
     **dict.fromkeys(("exit", "known", "heard_of", "group", "kind"), np.int32(-1)),
     "hearing_radius": np.nan,
-    "pace": 1.0,
+    **dict.fromkeys(("pace", "slimness"), 1.0),
     "status": np.int8(GONE),
     "knowledge": np.int8(0),
     "route": _NO_ROUTE,
@@ -41,6 +42,8 @@ class Crowd:
     """The share of their desired speed that the crowd ahead leaves them."""
     swerve: np.ndarray
     """The angle by which they step aside from their direction."""
+    slimness: np.ndarray
+    """The share of their radius that others meet. It is below 1 while they turn their shoulders to pass."""
     perception_radius: np.ndarray
     hearing_radius: np.ndarray
     """NaN for those who hear as far as they see."""

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
-from mesa_evac import _compat
 from mesa_evac.continuous.agents import Pedestrian
 from mesa_evac.continuous.arrivals import Arrivals
 from mesa_evac.continuous.crowd import Crowd
@@ -18,6 +17,7 @@ from mesa_evac.continuous.knowledge import LEVELS, Knowledge
 from mesa_evac.continuous.navigator import Navigator
 from mesa_evac.continuous.parameters import ContinuousParameters
 from mesa_evac.continuous.perception import Perception
+from mesa_evac.continuous.streams import Streams
 from mesa_evac.continuous.surroundings import Surroundings
 from mesa_evac.continuous.watchdog import Watchdog
 from mesa_evac.geometry.plan import FloorPlan
@@ -43,13 +43,18 @@ class ContinuousModel(EvacuationModel):
         self._crowd = Crowd()
         self._surroundings = Surroundings(plan)
         self._navigator = Navigator(
-            plan,
+            self._surroundings,
             self._crowd,
             clearance=parameters.route_clearance,
             inset=parameters.exit_inset,
             threads=parameters.threads,
         )
         self._knowledge = Knowledge(self._crowd, self._navigator)
+        self._streams_of_people = (
+            Streams(self._crowd, self._surroundings, self._navigator, parameters.manner(), parameters.threads)
+            if parameters.steering
+            else None
+        )
         self._kinds: list[type[Pedestrian]] = []
         self._agents_by_row: list[Any] = []
         self._remaining = sum(group.count for group in self.groups)
@@ -72,10 +77,6 @@ class ContinuousModel(EvacuationModel):
         """``id, x, y, orientation, vx, vy, radius, mass, pressure`` of everyone inside now."""
         return pd.DataFrame(self._snapshot_columns())
 
-    def register_agent(self, agent: Any) -> None:
-        super().register_agent(agent)
-        _compat.release(self)
-
     def _move(self, until: float) -> bool:
         """Run the physics from ``elapsed`` to ``until``. Returns whether anyone's status changed."""
         raise NotImplementedError
@@ -94,6 +95,8 @@ class ContinuousModel(EvacuationModel):
     def _advance(self) -> None:
         crowd, parameters = self._crowd, self.parameters
         self._arrivals.admit()
+        if self._streams_of_people is not None:
+            self._streams_of_people.update(self.elapsed)
         self._deciding = True
         try:
             decide(self)
@@ -177,11 +180,6 @@ class ContinuousModel(EvacuationModel):
         self._crowd.route["goal"][row] = -1
         if not self._deciding:
             self._perceived = None
-
-    @cached_property
-    def _widest(self) -> float:
-        """The largest radius in the crowd when someone first looks for a wall."""
-        return float(self._crowd.radius.max())
 
 
 def _from_census(index: int, model: ContinuousModel) -> float:

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from mesa_evac.continuous.crowd import Crowd
-from mesa_evac.geometry.plan import FloorPlan
-from mesa_evac.geometry.routing import Router, clearance_for
+from mesa_evac.continuous.surroundings import Surroundings
+from mesa_evac.geometry.routing import Router, clearance_for, size_classes
 from mesa_evac.kernels.routes import follow_routes
 from mesa_evac.kernels.threads import shared_out, thread_count
 
@@ -20,15 +20,15 @@ class Navigator:
 
     def __init__(
         self,
-        plan: FloorPlan,
+        surroundings: Surroundings,
         crowd: Crowd,
         *,
         clearance: float | None,
         inset: float | None,
         threads: int | None,
     ) -> None:
-        self.exit_sets: list[tuple[int, ...]] = [(index,) for index in range(len(plan.exits))]
-        self._plan, self._crowd = plan, crowd
+        self.exit_sets: list[tuple[int, ...]] = [(index,) for index in range(len(surroundings.plan.exits))]
+        self._surroundings, self._crowd = surroundings, crowd
         self._clearance, self._inset, self._threads = clearance, inset, threads
         self._routers: list[Router] = []
         self._goals: list[np.ndarray] = []
@@ -51,8 +51,8 @@ class Navigator:
     def fit_routers(self, rows: np.ndarray) -> None:
         """Give these rows the routers for their radii."""
         numbers = self._crowd.column("router", 0)
-        sizes, size_of = np.unique(np.ceil(self._crowd.radius[rows] / 0.02 - 1e-9), return_inverse=True)
-        fitting = np.array([self._router_number(0.02 * size) for size in sizes], dtype=int)[size_of]
+        sizes, size_of = np.unique(size_classes(self._crowd.radius[rows]), return_inverse=True)
+        fitting = np.array([self._router_number(size) for size in sizes], dtype=int)[size_of]
         self._crowd.route["goal"][rows[fitting != numbers[rows]]] = -1
         numbers[rows] = fitting
 
@@ -69,6 +69,7 @@ class Navigator:
                 router.cost,
                 router.onward,
                 router.destination,
+                self._surroundings.corners,
                 crowd.position,
                 crowd.route,
                 crowd.target,
@@ -107,11 +108,17 @@ class Navigator:
         self.ways(rows, np.where(chosen >= 0, chosen, self._crowd.known[rows]))
         return self._crowd.route["exit"][rows]
 
+    def routers_of(self, rows: np.ndarray) -> Iterator[tuple[Router, np.ndarray]]:
+        """Each router with those of the rows that use it."""
+        return ((self._routers[number], rows[part]) for number, part in self._by_router(rows))
+
     def _router_number(self, radius: float) -> int:
         clearance = clearance_for(radius) if self._clearance is None else self._clearance
         clearances = [router.graph.clearance for router in self._routers]
         if clearance not in clearances:
-            self._routers.append(Router(self._plan, clearance, self._inset))
+            self._routers.append(
+                Router(self._surroundings.plan, clearance, self._inset, self._surroundings.corners)
+            )
             self._goals.append(np.full(len(self.exit_sets), -1))
             clearances.append(clearance)
         return clearances.index(clearance)

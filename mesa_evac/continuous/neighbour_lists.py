@@ -50,7 +50,7 @@ class NeighbourLists:
             need := _pack(threads, self.count, state, cells, self.lists, *packing)[0]
         ) > self.lists.walls_a_block:
             self._grow(0, 2 * need)
-        listing = surroundings.sight, gap, largest
+        listing = surroundings.sight, self._exit_lines, gap, largest
         while (
             need := _list_neighbours(threads, self.count, cells, self.lists, *listing)[0]
         ) > self.lists.neighbours_a_block:
@@ -70,10 +70,10 @@ class NeighbourLists:
             self._crowd.note_change()
         return bool(changed)
 
-    def exits(self, runout: float) -> Exits:
-        crowd = self._crowd
+    def exits(self, runout: float, *, orderly: bool) -> Exits:
+        crowd, exit_of_line = self._crowd, self._surroundings.plan.exit_of_segment
         return Exits(
-            self._exit_lines, self._surroundings.plan.exit_of_segment, runout, crowd.exit, crowd.exit_time
+            self._exit_lines, exit_of_line, runout, crowd.exit, crowd.exit_time, crowd.route, orderly
         )
 
     @property

@@ -10,6 +10,7 @@ from mesa_evac.behaviours.parameters import RuleParameters
 from mesa_evac.continuous.agents import InformedPedestrian, UninformedPedestrian
 from mesa_evac.geometry.shapes import as_area
 from mesa_evac.groups import Traits
+from mesa_evac.kernels.manner import Manner
 from mesa_evac.model import ModelParameters
 from mesa_evac.parameters import parameter
 
@@ -24,6 +25,11 @@ class ContinuousParameters(RuleParameters, Traits, ModelParameters):
         low=0.05,
         high=10,
         source="Helbing",
+    )
+    steering: bool = parameter(
+        True,
+        "People walk as in everyday crowds: they keep lanes, avoid queues and hold their ground. If not, all "
+        "take the shortest way and only forces part them, as in panic.",
     )
     max_speed: float = parameter(
         10.0, "Nobody moves faster than this.", unit="m/s", symbol="vmax", low=0.1, high=20
@@ -66,6 +72,10 @@ class ContinuousParameters(RuleParameters, Traits, ModelParameters):
     )
     informed_class: type = parameter(InformedPedestrian, "Agent class of the informed, from Python.")
     uninformed_class: type = parameter(UninformedPedestrian, "Agent class of the others, from Python.")
+
+    def manner(self) -> Manner:
+        """The constants of everyday walking."""
+        return Manner()
 
     @field_validator("reentry_area")
     @classmethod

@@ -10,7 +10,6 @@ import numpy as np
 from mesa_evac.continuous.knowledge import INFORMED, SAW_EXIT
 from mesa_evac.continuous.traits import CHANGEABLE, RuleError, set_trait
 from mesa_evac.geometry.outlines import WallOutlines
-from mesa_evac.geometry.routing import clearance_for
 from mesa_evac.kernels.routes import ways_to_spots
 
 if TYPE_CHECKING:
@@ -236,7 +235,7 @@ class People:
     @property
     def outlines(self) -> WallOutlines:
         """The closed lines along which people can follow walls. A *wall* below is one segment of them."""
-        return self.model._surroundings.outlines(self._clearance)
+        return self.model._perception.outlines
 
     def wall_in_sight(
         self, where: np.ndarray | None = None, ignoring: np.ndarray | None = None
@@ -246,9 +245,7 @@ class People:
         ignored = (
             np.zeros(len(who)) if ignoring is None else self._checked("ignoring", ignoring, len(self))[who]
         )
-        return self.spread(
-            who, self.model._perception.wall_in_sight(self._places[who], self._clearance, ignored), -1
-        )
+        return self.spread(who, self.model._perception.wall_in_sight(self._places[who], ignored), -1)
 
     def along_wall(self, who: np.ndarray, wall: np.ndarray, side: np.ndarray) -> tuple[np.ndarray, ...]:
         """Look along the walls of the people numbered ``who``. Side 1 has the wall on the right; -1, left.
@@ -259,7 +256,7 @@ class People:
         wall, side = self._checked("wall", wall, len(who)), self._checked("side", side, len(who))
         if len(who) and not 0 <= wall.min() <= wall.max() < len(self.outlines.size):
             raise RuleError("along_wall needs walls from wall_in_sight, and none of them -1")
-        return self.model._perception.along_wall(self._places[who], self._clearance, wall, side)
+        return self.model._perception.along_wall(self._places[who], wall, side)
 
     def _store(self) -> None:
         """Write changed traits back to the crowd."""
@@ -285,11 +282,6 @@ class People:
     @cached_property
     def _places(self) -> np.ndarray:
         return self.model._perception.places[self._rows]
-
-    @property
-    def _clearance(self) -> float:
-        """One for the whole run, as wall numbers last from step to step."""
-        return clearance_for(self.model._widest)
 
     def _pairs(self, *, by_ear: bool) -> tuple[np.ndarray, np.ndarray]:
         start, found = self.model._perception.perceived(self._places, by_ear=by_ear)

@@ -9,6 +9,8 @@ import numpy as np
 from mesa_evac.behaviours.behaviour import normalised
 from mesa_evac.continuous.crowd import Crowd
 from mesa_evac.continuous.surroundings import Surroundings
+from mesa_evac.geometry.outlines import WallOutlines
+from mesa_evac.geometry.routing import clearance_for, size_classes
 from mesa_evac.kernels.cells import Cells, sort_into_cells
 from mesa_evac.kernels.senses import Senses, average_seen, find_nearest, list_perceived
 from mesa_evac.kernels.sightlines import find_in_sight, find_nearest_points, follow_walls
@@ -97,32 +99,41 @@ class Perception:
         find_nearest_points(walls, self.senses.position, self.senses.sight, nearest)
         return nearest
 
-    def wall_in_sight(self, asking: np.ndarray, clearance: float, ignored: np.ndarray) -> np.ndarray:
-        outlines, found = self._surroundings.outlines(clearance), np.empty(len(asking), int)
-        lines = self._surroundings.outline_index(clearance, self._farthest)
-        find_in_sight(
-            self.senses,
-            self._surroundings.sight,
-            lines,
-            outlines.size,
-            asking,
-            ignored,
-            outlines.lines.offset,
-            found,
-        )
+    @cached_property
+    def outlines(self) -> WallOutlines:
+        """With a layer for everyone who is inside. Each keeps theirs for the run."""
+        outlines, layers = self._surroundings.outlines, self._crowd.column("outline_layer", np.int8(-1))
+        new = self.rows[layers[self.rows] < 0]
+        if len(new):
+            sizes = size_classes(self._crowd.radius[new])
+            for size in np.unique(sizes)[::-1]:
+                layers[new[sizes == size]] = outlines.layer_for(clearance_for(size))
+        return outlines
+
+    def wall_in_sight(self, asking: np.ndarray, ignored: np.ndarray) -> np.ndarray:
+        outlines, found = self.outlines, np.empty(len(asking), int)
+        search = self.senses, self._surroundings.sight, self._surroundings.outline_index(self._farthest)
+        for layer, part in self._by_layer(asking):
+            sizes, seen = outlines.size * (outlines.layer == layer), found[part]
+            find_in_sight(*search, sizes, asking[part], ignored[part], outlines.lines_of(layer).offset, seen)
+            found[part] = seen
         return found
 
-    def along_wall(
-        self, asking: np.ndarray, clearance: float, wall: np.ndarray, side: np.ndarray
-    ) -> tuple[np.ndarray, ...]:
-        wall, view = wall.copy(), np.zeros((len(asking), 5))
-        walls, outlines = (
-            self._surroundings.walls("following", clearance),
-            self._surroundings.outlines(clearance),
-        )
-        follow_walls(self.senses, walls, outlines.lines, asking, wall, side, view)
+    def along_wall(self, asking: np.ndarray, wall: np.ndarray, side: np.ndarray) -> tuple[np.ndarray, ...]:
+        outlines, wall, view = self.outlines, wall.copy(), np.zeros((len(asking), 5))
+        for layer, part in self._by_layer(asking):
+            lines, ahead, seen = outlines.lines_of(layer), wall[part], view[part]
+            walls = self._surroundings.walls("following", lines.offset)
+            follow_walls(self.senses, walls, lines, asking[part], ahead, side[part], seen)
+            wall[part], view[part] = ahead, seen
         view[wall < 0] = 0
         return wall, view[:, :2], view[:, 2:4], view[:, 4]
+
+    def _by_layer(self, asking: np.ndarray) -> list[tuple[int, np.ndarray | slice]]:
+        if self.outlines.layers == 1:
+            return [(0, slice(None))]
+        layers = self._crowd.column("outline_layer", None)[self.rows[asking]]
+        return [(layer, np.flatnonzero(layers == layer)) for layer in np.unique(layers).tolist()]
 
     @cached_property
     def _farthest(self) -> float:

@@ -15,6 +15,7 @@ from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.groups import Group
 from mesa_evac.kernels.force_laws import Repulsion
 from mesa_evac.kernels.forces import CONTACT, LOAD, Laws, Work
+from mesa_evac.kernels.manner import Manner
 from mesa_evac.kernels.social_force import advance
 from mesa_evac.kernels.threads import thread_count
 from mesa_evac.parameters import parameter
@@ -36,10 +37,6 @@ HELBING = {
 
 
 class SocialForceParameters(ContinuousParameters):
-    steering: bool = parameter(
-        True,
-        "People keep their distance and step round each other. If not, only forces part them, as in panic.",
-    )
     time_gap: float = parameter(
         0.26,
         "Time gap that people in a crush keep to the one ahead.",
@@ -100,6 +97,9 @@ class SocialForceParameters(ContinuousParameters):
         high=0.1,
     )
 
+    def manner(self) -> Manner:
+        return super().manner()._replace(time_gap=self.time_gap, time_gap_growth=self.time_gap_growth)
+
 
 class SocialForceModel(ContinuousModel):
     """Discs under desire, social, body and friction forces, on any floor plan.
@@ -123,22 +123,27 @@ class SocialForceModel(ContinuousModel):
         super().__init__(plan, groups, **kwargs)
         self._laws = _laws(self.parameters)
         self._neighbours = NeighbourLists(
-            self._crowd, self._surroundings, self._laws.people.reach, self._laws.walls.reach
+            self._crowd,
+            self._surroundings,
+            self._laws.people.reach,
+            self._laws.walls.reach + float(self._laws.wall_margin),
         )
         self._work: tuple[tuple[int, ...], Work] | None = None
-        manner = self.parameters.time_gap, self.parameters.time_gap_growth
-        self._steering = Steering(self._crowd, self._surroundings, *manner)
+        manner, rng = self.parameters.manner(), self.stream("right of way")
+        self._steering = Steering(self._crowd, self._surroundings, manner, rng)
 
     def _move(self, until: float) -> bool:
         parameters, neighbours = self.parameters, self._neighbours
         threads = thread_count(parameters.threads, len(self._crowd.bodies))
         run = advance if threads == 1 else getattr(advance, "py_func", advance)
-        exits, walls = neighbours.exits(parameters.exit_runout), self._surroundings.sight.segments
+        exits = neighbours.exits(parameters.exit_runout, orderly=parameters.steering)
+        walls = self._surroundings.sight.segments
+        softness = min(parameters.repulsion_range, parameters.wall_range + float(self._laws.wall_margin))
         now, changed = self.elapsed, False
         while now < until and len(self._crowd.bodies):
             stop = min(until, self._steering.update(threads, now)) if parameters.steering else until
             neighbours.build(threads, stop - now)
-            longest_move = min(parameters.repulsion_range, parameters.wall_range, neighbours.longest_move)
+            longest_move = min(softness, neighbours.longest_move)
             limits = parameters.time_step, longest_move, neighbours.fastest, neighbours.leeway
             work = self._work_for(threads)
             now = run(
@@ -177,4 +182,6 @@ def _laws(parameters: SocialForceParameters) -> Laws:
         wall_core=1 - parameters.wall_compression,
         visual_field_only=parameters.visual_field_only,
         walls_hold_back=parameters.walls_hold_back,
+        wall_margin=np.float32(parameters.manner().wall_margin * parameters.steering),
+        orderly=parameters.steering,
     )

@@ -143,7 +143,8 @@ class SpherocylinderModel(ContinuousModel):
         parameters, crowd, neighbours = self.parameters, self._crowd, self._neighbours
         threads = thread_count(parameters.threads, len(crowd.bodies))
         run = advance if threads == 1 else getattr(advance, "py_func", advance)
-        exits, walls = neighbours.exits(parameters.exit_runout), self._surroundings.sight.segments
+        exits = neighbours.exits(parameters.exit_runout, orderly=parameters.steering)
+        walls = self._surroundings.sight.segments
         reach = crowd.column("reach", 0.0)
         lightest = fit_rods(self._rods, crowd.bodies, crowd.radius, crowd.mass, reach)
         step = min(parameters.time_step, stable_step(self._laws.material, lightest))
@@ -179,4 +180,5 @@ def _laws(parameters: SpherocylinderParameters) -> Laws:
         noise_torque=parameters.noise_amplitude * _NOISE_UNIT,
         noise_period=parameters.noise_period,
         always_wriggle=parameters.always_wriggle,
+        orderly=parameters.steering,
     )

@@ -1,8 +1,10 @@
-"""Where people start, and the errors for starts that cannot work."""
+"""Where people can start, and the errors for starts that cannot work."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import warnings
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import shapely
@@ -10,56 +12,46 @@ from shapely.geometry.base import BaseGeometry
 
 from mesa_evac.continuous.enrolment import known_exits
 from mesa_evac.errors import InputError
-from mesa_evac.geometry.placement import Region, place
+from mesa_evac.geometry.placement import Region
+from mesa_evac.geometry.routing import size_classes
 from mesa_evac.geometry.shapes import place as spot
+from mesa_evac.geometry.shapes import reaches_further
 from mesa_evac.groups import Group
 
 if TYPE_CHECKING:
     from mesa_evac.continuous.model import ContinuousModel
 
-
-def freedom(group: Group) -> float:
-    """The room that each of a group has. Those with the least are placed first."""
-    if group.positions is not None:
-        return -1.0
-    return np.inf if group.area is None else group.area.area / max(group.count, 1)
+_THIN = 0.05
 
 
-def scatter(model: ContinuousModel, region: Region, rows: np.ndarray, label: str) -> np.ndarray:
-    """Free spots in the region for these rows."""
-    crowd, radii, rng = model._crowd, model._footprint(rows), model.stream("placement")
-    spots = place(region, radii, crowd.position[crowd.bodies], model._footprint(crowd.bodies), rng)
-    if spots is None:
-        raise InputError(
-            f"{label} does not fit: {len(rows):,} people of radius {radii.mean():.2f} m, where centres have "
-            f"{region.area.area:,.1f} m2 clear of the walls. Lower the count or widen the area."
-        )
-    if len(spots) > 5_000 and not np.ptp(radii):  # in strips, so that neighbours are near in memory too
-        return spots[np.lexsort((spots[:, 0], spots[:, 1] // 10))]
-    return spots
+class Party(NamedTuple):
+    """Those of a group who can start in the same places."""
+
+    label: str
+    rows: np.ndarray
+    region: Region
 
 
-def reentry_region(model: ContinuousModel) -> Region | None:
-    if model.parameters.reentry_area is None or not model.people:
-        return None
-    area = model.parameters.reentry_area.intersection(_floor(model, np.arange(model.people), None))
-    if area.area == 0:
-        raise InputError("reentry_area has no spot off the walls with a way to an exit. Move or widen it.")
-    return Region(area)
+def start_parties(model: ContinuousModel, group: Group, rows: np.ndarray, label: str) -> list[Party]:
+    """The group's people, with the parts of its area from which their own bodies reach its exits."""
+    parties, exits = [], _exits_needed(model, group, rows)
+    for own, radius, area in _by_floor(model, rows, exits, group.area):
+        if area.area == 0:
+            raise InputError(_no_start(model, group, label, exits, radius))
+        parties.append(Party(label, own, Region(area)))
+    return parties
 
 
-def start_region(model: ContinuousModel, group: Group, rows: np.ndarray, label: str) -> Region:
-    """The part of the group's area from which its exits can be reached."""
-    floor = _floor(model, rows, _exits_needed(model, group, rows))
-    area = floor if group.area is None else floor.intersection(group.area)
-    if area.area > 0:
-        return Region(area)
-    if group.area is not None and not group.area.intersects(model.plan.walkable):
-        raise InputError(
-            f"{label}: its area at {spot(group.area.centroid)} is off the plan. Move it onto the floor."
-        )
-    start = "anywhere on the plan" if group.area is None else "its area"
-    raise _no_route(group, label, start, model._footprint(rows).max())
+def reentry_parties(model: ContinuousModel, rows: np.ndarray) -> list[Party]:
+    parties = []
+    for own, radius, area in _by_floor(model, rows, None, model.parameters.reentry_area):
+        if area.area == 0:
+            raise InputError(
+                f"reentry_area has no spot off the walls with a way to an exit, for {_body(radius)}. "
+                "Move or widen it."
+            )
+        parties.append(Party("reentry_area", own, Region(area)))
+    return parties
 
 
 def check_positions(model: ContinuousModel, group: Group, rows: np.ndarray, label: str) -> None:
@@ -72,21 +64,55 @@ def check_positions(model: ContinuousModel, group: Group, rows: np.ndarray, labe
             raise InputError(
                 f"{label}: the position {spot(points[within][0])} is inside exit {name!r}. Move it out."
             )
-    exits, radius = _exits_needed(model, group, rows), float(crowd.radius[rows].min())
-    router = model._navigator.router_for(radius)
-    doubtful = points[np.isinf(router.distance(points, exits))]
-    # Someone put close to a wall may see no proper way, but need only step out into the room.
-    steps = (
-        shapely.shortest_line(shapely.points(doubtful), router.reachable_area(exits)) if len(doubtful) else []
-    )
-    for point, step in zip(doubtful, steps, strict=True):
-        if step is None or step.length > 2 * radius or not model.plan.walkable.covers(step):
-            raise _no_route(group, label, f"the position {spot(point)}", radius)
+    exits = _exits_needed(model, group, rows)
+    for router, own in model._navigator.routers_of(rows):
+        doubtful = own[np.isinf(router.distance(crowd.position[own], exits))]
+        if not len(doubtful):
+            continue
+        # Someone put close to a wall may see no proper way, but need only step out into the room.
+        steps = shapely.shortest_line(shapely.points(crowd.position[doubtful]), router.reachable_area(exits))
+        for point, radius, step in zip(crowd.position[doubtful], crowd.radius[doubtful], steps, strict=True):
+            if step is None or step.length > 2 * radius or not model.plan.walkable.covers(step):
+                near = shapely.Point(point).buffer(2 * _THIN)
+                raise InputError(
+                    _no_route(model, group, label, f"the position {spot(point)}", near, exits, radius)
+                )
 
 
-def _floor(model: ContinuousModel, rows: np.ndarray, exits: tuple[int, ...] | None) -> BaseGeometry:
-    """Where the largest of these people is clear of the walls and has a way to the exits."""
-    radius = float(model._footprint(rows).max())
+def warn_of_unusable_exits(model: ContinuousModel) -> None:
+    """An exit that nobody can use would otherwise pass for one that nobody chose."""
+    if not model.people:
+        return
+    radius = float(model._crowd.radius[: model.people].min())
+    for exit in model._navigator.router_for(radius).impassable_exits:
+        warnings.warn(
+            f"nobody can use exit {model.plan.exit_names[exit]!r}: it is too narrow, or too near a wall, for "
+            f"{_body(radius)}.",
+            stacklevel=5,
+        )
+
+
+def _by_floor(
+    model: ContinuousModel, rows: np.ndarray, exits: tuple[int, ...] | None, within: BaseGeometry | None
+) -> Iterator[tuple[np.ndarray, float, BaseGeometry]]:
+    """People who reach the same floor, the widest of their radii and that floor. The widest come first."""
+    radii = model._footprint(rows)
+    sizes = size_classes(radii)
+    widest, shared, upto = 0.0, None, np.inf
+    for size in np.unique(sizes)[::-1]:
+        radius = float(radii[sizes == size].max())
+        floor = _floor(model, radius, exits)
+        floor = floor if within is None else floor.intersection(within)
+        if shared is None or shared.area == 0 or reaches_further(floor, shared, widest - radius + 0.02):
+            if shared is not None:
+                yield rows[(sizes > size) & (sizes <= upto)], widest, shared
+            widest, shared, upto = radius, floor, size
+    if shared is not None:
+        yield rows[sizes <= upto], widest, shared
+
+
+def _floor(model: ContinuousModel, radius: float, exits: tuple[int, ...] | None) -> BaseGeometry:
+    """Where a body is clear of the walls and has a way to the exits."""
     floor = model._navigator.router_for(radius).reachable_area(exits)
     fixed_clearance = model.parameters.route_clearance is not None
     return floor.intersection(model.plan.walkable.buffer(-radius)) if fixed_clearance else floor
@@ -96,13 +122,54 @@ def _exits_needed(model: ContinuousModel, group: Group, rows: np.ndarray) -> tup
     return known_exits(model, group) if (model._crowd.known[rows] >= 0).any() else None
 
 
-def _no_route(group: Group, label: str, start: str, radius: float) -> InputError:
-    exits = (
+def _no_start(
+    model: ContinuousModel, group: Group, label: str, exits: tuple[int, ...] | None, radius: float
+) -> str:
+    """Why no spot of the group's area will do."""
+    plan, given = model.plan, group.area is not None
+    area = plan.walkable.intersection(group.area) if given else plan.walkable
+    what = f"its area at {spot(group.area.centroid)}" if given else "the plan"
+    if area.area == 0:
+        return f"{label}: {what} is off the plan. Move it onto the floor."
+    standing = area.intersection(plan.walkable.buffer(-radius - 0.02))
+    covering = [name for name, shape in plan.exits.items() if shape.intersection(area).area > 0]
+    outside = shapely.union_all([plan.exits[name] for name in covering]).buffer(0.01)
+    if covering and (area if standing.is_empty else standing).difference(outside).area == 0:
+        return f"{label}: {what} lies inside exit {covering[0]!r}. Move it out."
+    if standing.area == 0:
+        return (
+            f"{label}: no spot of {what} is clear of the walls for {_body(radius)}. An area holds "
+            f"people's centres, so it must reach over {radius + 0.03:.2f} m from the walls."
+        )
+    return _no_route(
+        model, group, label, "its area" if given else "anywhere on the plan", area, exits, radius
+    )
+
+
+def _no_route(
+    model: ContinuousModel,
+    group: Group,
+    label: str,
+    start: str,
+    area: BaseGeometry,
+    exits: tuple[int, ...] | None,
+    radius: float,
+) -> str:
+    goal = (
         "an exit"
         if group.known_exits is None
         else "its known exits, " + ", ".join(map(repr, group.known_exits))
     )
-    return InputError(
-        f"{label} has no route from {start} to {exits}, for a body {2 * radius:.2f} m wide. Open a "
-        "door, widen the narrowest gap or move the group; `mesa-evac check` shows what can be reached."
+    cause = (
+        "Every way has a gap or an exit that is too narrow. Widen it, lower the radius"
+        if _floor(model, _THIN, exits).intersects(area)
+        else "Walls close it off. Open a door"
     )
+    return (
+        f"{label} has no route from {start} to {goal}, for {_body(radius)}. {cause} or move the group; "
+        "`mesa-evac check` shows what can be reached."
+    )
+
+
+def _body(radius: float) -> str:
+    return f"a body {2 * radius:.2f} m wide"

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mesa_evac.geometry.corners import find_corners
 from mesa_evac.geometry.outlines import WallOutlines
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.kernels.segment_index import SegmentIndex, index_segments
@@ -18,12 +19,16 @@ class Surroundings:
     def __init__(self, plan: FloorPlan) -> None:
         self.plan = plan
         self._indexes: dict[object, SegmentIndex] = {}
-        self._outlines: dict[float, WallOutlines] = {}
+        self.outlines = WallOutlines(plan)
 
     @cached_property
     def sight(self) -> SegmentIndex:
         """The walls, for lines of sight."""
         return index_segments(self.plan.walls, self.plan.bounds, 0.0)
+
+    @cached_property
+    def corners(self) -> np.ndarray:
+        return find_corners(self.plan)
 
     def walls(self, purpose: str, reach: float) -> SegmentIndex:
         return self._index(("walls", purpose), self.plan.walls, reach)
@@ -31,13 +36,9 @@ class Surroundings:
     def exits(self, purpose: str, reach: float) -> SegmentIndex:
         return self._index(("exits", purpose), self.plan.exit_segments, reach)
 
-    def outlines(self, clearance: float) -> WallOutlines:
-        if clearance not in self._outlines:
-            self._outlines[clearance] = WallOutlines(self.plan, clearance)
-        return self._outlines[clearance]
-
-    def outline_index(self, clearance: float, reach: float) -> SegmentIndex:
-        return self._index(clearance, self.outlines(clearance).lines.segments, reach)
+    def outline_index(self, reach: float) -> SegmentIndex:
+        segments = self.outlines.lines.segments
+        return self._index(("outlines", len(segments)), segments, reach)
 
     @cached_property
     def exit_positions(self) -> np.ndarray:

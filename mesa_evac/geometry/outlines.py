@@ -4,34 +4,68 @@ from __future__ import annotations
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from mesa_evac.geometry.plan import FloorPlan
-from mesa_evac.geometry.shapes import rings, segments
+from mesa_evac.geometry.shapes import reaches_further, rings, segments
 from mesa_evac.kernels.sightlines import Outlines
+
+_MARGIN = 0.02
 
 
 class WallOutlines:
     """The edges of the floor less a strip along the walls. Gaps too narrow for the body are closed.
 
+    Bodies that pass other gaps have a *layer* of lines of their own. Segments never change their numbers.
+
     Attributes:
         lines: The segments, for kernels.
+        layer: For each segment, its layer.
         size: For each segment, the diagonal of the box round its closed line. An outer wall has the largest.
         place: For each segment, the distance along that line to its start.
         perimeter: For each segment, the length of that line.
     """
 
-    def __init__(self, plan: FloorPlan, clearance: float) -> None:
-        offset = clearance + 0.02
-        floor = shapely.simplify(plan.walkable.buffer(-offset, quad_segs=2), 0.005)
-        loops = [segments([ring]) for ring in rings(floor)]
+    def __init__(self, plan: FloorPlan) -> None:
+        self._plan = plan
+        self._layers: list[tuple[float, BaseGeometry]] = []
+        self.lines = Outlines(np.empty((0, 4)), np.empty((0, 2), int), 0.0, 0.0)
+        self.layer = np.empty(0, int)
+        self.size = self.place = self.perimeter = np.empty(0)
+
+    @property
+    def layers(self) -> int:
+        return len(self._layers)
+
+    def layer_for(self, clearance: float) -> int:
+        """The layer of a body at least as wide that passes the same gaps; else a new one."""
+        floor = shapely.simplify(self._plan.walkable.buffer(-(clearance + _MARGIN), quad_segs=2), 0.005)
+        for number, (wider, theirs) in enumerate(self._layers):
+            if wider >= clearance and not reaches_further(floor, theirs, wider - clearance):
+                return number
+        self._add([segments([ring]) for ring in rings(floor)])
+        self._layers.append((clearance, floor))
+        return len(self._layers) - 1
+
+    def lines_of(self, layer: int) -> Outlines:
+        """All segments, with the offset and the clearance of one layer."""
+        clearance = self._layers[layer][0]
+        return self.lines._replace(offset=clearance + _MARGIN, clearance=0.85 * clearance)
+
+    def _add(self, loops: list[np.ndarray]) -> None:
         rows = np.vstack([np.empty((0, 4)), *loops])
         counts = np.array([len(loop) for loop in loops], dtype=int)
         outline = np.repeat(np.arange(len(loops)), counts)
         first, count = (np.cumsum(counts) - counts)[outline], counts[outline]
         neighbours = first[:, None] + ((np.arange(len(rows)) - first)[:, None] + (-1, 1)) % count[:, None]
-        self.lines = Outlines(rows, neighbours, offset, 0.85 * clearance)
         lengths = np.hypot(*(rows[:, 2:] - rows[:, :2]).T)
         before = np.cumsum(lengths) - lengths
-        self.place = before - before[first]
-        self.perimeter = np.bincount(outline, lengths)[outline]
-        self.size = np.array([np.hypot(*np.ptp(loop[:, :2], axis=0)) for loop in loops])[outline]
+        sizes = np.array([np.hypot(*np.ptp(loop[:, :2], axis=0)) for loop in loops])
+        self.lines = self.lines._replace(
+            segments=np.vstack([self.lines.segments, rows]),
+            neighbours=np.vstack([self.lines.neighbours, neighbours + len(self.layer)]),
+        )
+        self.layer = np.append(self.layer, np.full(len(rows), len(self._layers)))
+        self.place = np.append(self.place, before - before[first])
+        self.perimeter = np.append(self.perimeter, np.bincount(outline, lengths)[outline])
+        self.size = np.append(self.size, sizes[outline])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -51,24 +53,28 @@ class Region:
         return np.vstack(found)
 
 
+def has_room(region: Region, radii: np.ndarray, cover: float = _DENSEST) -> bool:
+    """Whether these bodies cover no more than a share of the region, with its rim."""
+    area, widest = region.area, radii.max()
+    return np.pi * (radii**2).sum() <= cover * (
+        area.area + area.length * widest + np.pi * widest**2 * len(area.geoms)
+    )
+
+
 def place(
     region: Region, radii: np.ndarray, others: np.ndarray, other_radii: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray | None:
     """Centres for bodies of these radii, clear of each other and of ``others``; None if they do not fit."""
-    bodies = np.pi * (radii**2).sum()
-    room = (
-        region.area.area
-        + region.area.length * radii.max()
-        + np.pi * radii.max() ** 2 * len(region.area.geoms)
-    )
-    if bodies > _DENSEST * room:
+    if not has_room(region, radii):
         return None
     radius = np.concatenate([other_radii, radii])
     position = np.vstack([others, np.empty((len(radii), 2))])
     fixed = len(others)
-    if bodies < _DENSEST_BY_CHANCE * room and _scatter(region, position, radius, fixed, rng):
+    if has_room(region, radii, _DENSEST_BY_CHANCE) and _scatter(region, position, radius, fixed, rng):
         return position[fixed:]
-    if _on_honeycomb(region, position, radius, fixed, rng) or _jostle(region, position, radius, fixed, rng):
+    if _on_honeycomb(region, position, radius, fixed, rng) or jostle(
+        [(region, len(radii))], position, radius, rng
+    ):
         return position[fixed:]
     return None
 
@@ -101,13 +107,18 @@ def _on_honeycomb(
     return _scatter(region, position, radius, placed, rng)
 
 
-def _jostle(
-    region: Region, position: np.ndarray, radius: np.ndarray, fixed: int, rng: np.random.Generator
+def jostle(
+    regions: Sequence[tuple[Region, int]], position: np.ndarray, radius: np.ndarray, rng: np.random.Generator
 ) -> bool:
-    """Start with overlaps and push them apart. This packs bodies of mixed sizes, and awkward areas."""
+    """Start with overlaps and push them apart. This packs bodies of mixed sizes, and awkward areas.
+
+    The last rows of ``position`` are filled, with so many in each of the regions.
+    """
     from scipy.spatial import KDTree
 
-    position[fixed:] = region.sample(len(position) - fixed, rng)
+    ends = np.cumsum([count for _, count in regions])
+    fixed = len(position) - ends[-1]
+    position[fixed:] = np.vstack([region.sample(count, rng) for region, count in regions])
     push, worst = np.zeros_like(position), np.inf
     for attempt in range(1, 3000):
         pairs = KDTree(position).query_pairs(2 * radius.max() + 0.01, output_type="ndarray")
@@ -126,8 +137,9 @@ def _jostle(
         np.add.at(push, i, shove)
         np.subtract.at(push, j, shove)
         moved = position[fixed:] + push[fixed:]
-        outside = np.flatnonzero(~region.contains(moved))
-        back = shapely.shortest_line(shapely.points(moved[outside]), region.area)
-        moved[outside] = shapely.get_coordinates(back)[1::2]
+        for (region, _), own in zip(regions, np.split(moved, ends[:-1]), strict=True):
+            outside = np.flatnonzero(~region.contains(own))
+            back = shapely.shortest_line(shapely.points(own[outside]), region.area)
+            own[outside] = shapely.get_coordinates(back)[1::2]
         push[fixed:], position[fixed:] = moved - position[fixed:], moved
     return False

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
@@ -15,14 +16,19 @@ from mesa_evac.geometry.shapes import line_segments, parts
 from mesa_evac.geometry.waypoints import MOST_TURN, SLACK, find_waypoints
 from mesa_evac.kernels.routes import Graph, best_anchor, link_anchors, measure_ways
 from mesa_evac.kernels.segment_index import index_segments, is_clear
-from mesa_evac.kernels.segments import unit_vector
+from mesa_evac.kernels.segments import BEHIND, unit_vector
 
 _REMEMBERED_POINTS = 256
 
 
+def size_classes(radii: Any) -> Any:
+    """Radii rounded up to the next 2 cm. Bodies of one class share a router."""
+    return np.ceil(radii / 0.02 - 1e-9) * 0.02
+
+
 def clearance_for(radius: float) -> float:
-    """The room that a body's route keeps: 1 to 3 cm over its radius, so that like sizes share a router."""
-    return float(np.round(np.ceil(radius / 0.02 - 1e-9) * 0.02 + 0.01, 3))
+    """The room that a body's route keeps: 1 to 3 cm over its radius."""
+    return float(np.round(size_classes(radius) + 0.01, 3))
 
 
 class Router:
@@ -33,16 +39,20 @@ class Router:
         clearance: The least distance between a way and any corner.
         inset: How far from its posts an exit is aimed at. Default: the clearance. An exit that is
             narrower than that, but wide enough for the clearance, is aimed at in the middle.
+        corners: Those of ``find_corners``, where people are to keep lanes round the ends of exits.
     """
 
-    def __init__(self, plan: FloorPlan, clearance: float, inset: float | None = None) -> None:
+    def __init__(
+        self, plan: FloorPlan, clearance: float, inset: float | None = None, corners: np.ndarray | None = None
+    ) -> None:
         self.plan = plan
         shapely.prepare(plan.walkable)
         self.walls = index_segments(plan.walls, plan.bounds, clearance)
-        points, corners, horizon = find_waypoints(plan, clearance)
+        points, turns, owners, horizon = find_waypoints(plan, clearance)
         targets, self._exit_of_target = _targets(plan, clearance, inset)
         anchors = np.vstack([np.hstack([points, points]), targets])
-        self.graph = Graph(anchors, corners, float(clearance), horizon)
+        corner_at = np.vstack([np.column_stack([owners, owners]), _corners_at(targets, corners, clearance)])
+        self.graph = Graph(anchors, turns, corner_at.astype(np.int32), float(clearance), horizon)
         self._links = self._link(self.graph)
         self._goals: dict[tuple[int, ...], int] = {}
         self._to_points: dict[tuple[int, ...], np.ndarray] = {}
@@ -53,11 +63,16 @@ class Router:
         self.destination = np.empty((0, len(anchors)), np.int32)
         """For each goal and anchor, the exit at which the way ends; -1 where there is none."""
 
+    @property
+    def impassable_exits(self) -> list[int]:
+        """Those that have no stretch which this body can cross."""
+        return np.setdiff1d(np.arange(len(self.plan.exits)), self._exit_of_target).tolist()
+
     def goal(self, exits: Sequence[int] | None = None) -> int:
         """The row of ``cost`` and ``onward`` for these places in ``plan.exit_names``. Default: all exits."""
         key = tuple(range(len(self.plan.exits)) if exits is None else sorted(exits))
         if key not in self._goals:
-            ends = len(self.graph.corners) + np.flatnonzero(np.isin(self._exit_of_target, key))
+            ends = len(self.graph.turns) + np.flatnonzero(np.isin(self._exit_of_target, key))
             cost, onward = _shortest_ways(self._links, len(self.graph.anchors), ends)
             self._goals[key] = len(self.cost)
             self.cost, self.onward = np.vstack([self.cost, cost]), np.vstack([self.onward, onward])
@@ -98,13 +113,13 @@ class Router:
         end = np.where(onward < 0, np.arange(len(onward)), onward)
         for _ in range(len(onward).bit_length()):
             end = end[end]
-        return np.concatenate([np.full(len(self.graph.corners), -1), self._exit_of_target])[end]
+        return np.concatenate([np.full(len(self.graph.turns), -1), self._exit_of_target])[end]
 
     def _link(self, graph: Graph) -> np.ndarray:
         links = np.empty((64 * len(graph.anchors), 3))
         while (count := link_anchors(graph, self.walls, links, 0)) > len(links):
             links = np.empty((count, 3))
-        between_waypoints = links[:count][links[:count, 0] < len(graph.corners)]
+        between_waypoints = links[:count][links[:count, 0] < len(graph.turns)]
         return np.vstack([links[:count], between_waypoints[:, [1, 0, 2]]])
 
     def _cost_to(self, point: np.ndarray) -> np.ndarray:
@@ -135,13 +150,32 @@ def _shortest_ways(links: np.ndarray, anchors: int, ends: np.ndarray) -> tuple[n
     return cost, onward
 
 
+def _corners_at(targets: np.ndarray, corners: np.ndarray | None, clearance: float) -> np.ndarray:
+    """For both ends of each stretch of an exit, the post or the free end beside it; -1 for none."""
+    if corners is None or not len(used := np.flatnonzero(corners["bend"] >= 0)):
+        return np.full((len(targets), 2), -1)
+    from scipy.spatial import KDTree
+
+    tree = KDTree(np.column_stack([corners["x"][used], corners["y"][used]]))
+    _, nearest = tree.query(targets.reshape(-1, 2), distance_upper_bound=1.5 * clearance + 0.01)
+    return np.append(used, -1)[nearest].reshape(-1, 2)
+
+
+def _faces(walls: np.ndarray, line: BaseGeometry) -> np.ndarray:
+    """Whether some of the line is on each wall's floor side. A partition's back is in no door's way."""
+    along, to_ends = walls[:, 2:] - walls[:, :2], shapely.get_coordinates(line)[:, None] - walls[:, :2]
+    left = along[:, 0] * to_ends[..., 1] - along[:, 1] * to_ends[..., 0]
+    return (left > -BEHIND * np.hypot(*along.T)).any(axis=0)
+
+
 def _targets(plan: FloorPlan, clearance: float, inset: float | None) -> tuple[np.ndarray, np.ndarray]:
     """The stretches of the exits that a body's centre can cross, and the exit of each."""
     walls = shapely.linestrings(plan.walls.reshape(-1, 2, 2))
     tree = shapely.STRtree(walls)
 
     def away_from_walls(line: BaseGeometry, distance: float) -> np.ndarray:
-        near = shapely.buffer(walls[tree.query(line, "dwithin", distance)], distance, quad_segs=16)
+        near = tree.query(line, "dwithin", distance)
+        near = shapely.buffer(walls[near[_faces(plan.walls[near], line)]], distance, quad_segs=16)
         return line_segments(line.difference(shapely.union_all(near)) if len(near) else line)
 
     targets = []

@@ -78,6 +78,13 @@ def line_segments(shape: BaseGeometry) -> np.ndarray:
     return segments([shapely.get_coordinates(line) for line in parts(shape, "LineString")])
 
 
+def reaches_further(floor: BaseGeometry, wider: BaseGeometry, slack: float) -> bool:
+    """Whether a body's floor has rooms or gaps that are closed to a body whose radius is ``slack`` more."""
+    if [len(rings(floor)), len(list(parts(floor)))] != [len(rings(wider)), len(list(parts(wider)))]:
+        return True
+    return floor.difference(wider.buffer(2 * slack + 0.02, quad_segs=2)).area > 0.05
+
+
 def place(point: object) -> str:
     """A position as messages give it."""
     x, y = np.asarray(getattr(point, "coords", point)).ravel()[:2]

@@ -7,6 +7,7 @@ import math
 import numpy as np
 import shapely
 
+from mesa_evac.geometry.corners import wall_ends
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.kernels.segment_index import index_segments, measure_distances
 
@@ -18,15 +19,16 @@ _NEIGHBOURS = 1_000
 _FEW_WAYPOINTS = 4_000
 
 
-def find_waypoints(plan: FloorPlan, clearance: float) -> tuple[np.ndarray, np.ndarray, float]:
-    """Points, their rows of ``Graph.corners`` and the horizon, in order of x."""
-    points, outward, half_turn = _round_corners(plan.walls, clearance + SLACK)
+def find_waypoints(plan: FloorPlan, clearance: float) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
+    """Points, their rows of ``Graph.turns``, their corners and the horizon, in order of x."""
+    points, outward, half_turn, owner = _round_corners(plan.walls, clearance + SLACK)
     horizon = math.inf
     if len(points) > _FEW_WAYPOINTS:  # looking at all pairs would take too long
         horizon = _horizon(points, plan)
         stones = _stepping_stones(plan, clearance + 2 * SLACK, horizon)
         points, outward = np.vstack([points, stones]), np.vstack([outward, np.zeros_like(stones)])
         half_turn = np.concatenate([half_turn, np.zeros(len(stones))])
+        owner = np.concatenate([owner, np.full(len(stones), -1)])
     index = index_segments(plan.walls, plan.bounds, clearance + max(_BERTHS) + SLACK)
 
     def has_room(berth: float) -> np.ndarray:
@@ -35,32 +37,22 @@ def find_waypoints(plan: FloorPlan, clearance: float) -> tuple[np.ndarray, np.nd
         return distances >= clearance + 0.9 * berth
 
     berths = np.max([berth * has_room(berth) for berth in _BERTHS], axis=0)
-    corners = np.column_stack([outward, np.sin(half_turn + 0.03), berths])
+    turns = np.column_stack([outward, np.sin(half_turn + 0.03), berths])
     usable = np.flatnonzero(has_room(0) & shapely.contains_xy(plan.walkable, *points.T))
     usable = usable[np.argsort(points[usable, 0], kind="stable")]
-    return points[usable], corners[usable], horizon
+    return points[usable], turns[usable], owner[usable], horizon
 
 
-def _round_corners(walls: np.ndarray, radius: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _round_corners(walls: np.ndarray, radius: float) -> tuple[np.ndarray, ...]:
     """The vertices of polygons drawn round a circle at each corner, turning by at most 45 degrees each."""
-    heading = np.arctan2(walls[:, 3] - walls[:, 1], walls[:, 2] - walls[:, 0])
-    starts, ends = (
-        [tuple(point) for point in np.round(side, 6).tolist()] for side in (walls[:, :2], walls[:, 2:])
-    )
-    starting_at = {start: k for k, start in enumerate(starts)}
-    following = np.array([starting_at.get(end, -1) for end in ends], dtype=int)
-    loose = np.setdiff1d(np.arange(len(walls)), following)  # walls that begin at a door post
-    right_turn = (heading - heading[following] + np.pi) % (2 * np.pi) - np.pi
-    turn = np.concatenate([np.where(following < 0, np.pi, right_turn), np.full(len(loose), np.pi)])
-    corner = np.vstack([walls[:, 2:], walls[loose, :2]])
-    normal = np.concatenate([heading + np.pi / 2, heading[loose] - np.pi / 2])
+    corner, normal, turn, _ = wall_ends(walls)
     pieces = np.where(turn > 1e-9, np.ceil(turn / MOST_TURN - 1e-3).clip(1), 0).astype(int)
     owner = np.repeat(np.arange(len(turn)), pieces)
     place = np.arange(len(owner)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
     half_turn = turn[owner] / pieces[owner] / 2
     angle = normal[owner] - (2 * place + 1) * half_turn
     outward = np.column_stack([np.cos(angle), np.sin(angle)])
-    return corner[owner] + outward * (radius / np.cos(half_turn))[:, None], outward, half_turn
+    return corner[owner] + outward * (radius / np.cos(half_turn))[:, None], outward, half_turn, owner
 
 
 def _horizon(points: np.ndarray, plan: FloorPlan) -> float:

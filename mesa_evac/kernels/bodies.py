@@ -7,8 +7,9 @@ import numpy as np
 
 from mesa_evac.kernels.cells import Cells, lines_near, run_near
 from mesa_evac.kernels.jit import formula, kernel
+from mesa_evac.kernels.records import record
 from mesa_evac.kernels.segment_index import SegmentIndex, cell_at, free_radius, is_clear
-from mesa_evac.kernels.segments import length, offset_to_segment
+from mesa_evac.kernels.segments import is_behind, length, offset_to_segment
 from mesa_evac.kernels.threads import BLOCK
 
 INSIDE, LEAVING, WAITING, GONE = 0, 1, 2, 3
@@ -33,6 +34,7 @@ class State(NamedTuple):
     desired_speed: np.ndarray
     pace: np.ndarray
     swerve: np.ndarray
+    slimness: np.ndarray
     start_time: np.ndarray
     perception_radius: np.ndarray
     pressure: np.ndarray
@@ -41,21 +43,19 @@ class State(NamedTuple):
     exit_time: np.ndarray
 
 
-def record(**fields: str) -> np.dtype:
-    """A record type from the names of its fields, by their type."""
-    layout = [(name, kind) for kind, names in fields.items() for name in names.split()]
-    return np.dtype((np.record, np.dtype(layout, align=True)))
-
-
 DISC = record(f8="x y", f4="vx vy radius wall_distance")
 """What neighbours read of a body. It stands apart so that more of them fit in the cache."""
 
 BODY = record(
-    f4="mass speed start_time sight ex ey swerve_cos swerve_sin fx fy pressure shift_x shift_y",
+    f4="radius mass speed top_speed start_time sight ex ey swerve_cos swerve_sin fx fy pressure "
+    "shift_x shift_y",
     i4="row first_neighbour last_neighbour first_wall last_wall",
     i1="status aimed near_exit",
 )
-"""The rest. (ex, ey) is the heading, (fx, fy) the force, and ``shift`` the move since the lists were made."""
+"""The rest. (ex, ey) is the heading, (fx, fy) the force, and ``shift`` the move since the lists were made.
+
+Walls meet the full ``radius``, and people that of the disc. ``top_speed`` is 0 for someone who stands.
+"""
 
 
 class Lists(NamedTuple):
@@ -76,9 +76,10 @@ class Lists(NamedTuple):
 def _pack_one(state: State, row: Any, disc: np.record, body: np.record) -> None:
     disc.x, disc.y = state.position[row, 0], state.position[row, 1]
     disc.vx, disc.vy = state.velocity[row, 0], state.velocity[row, 1]
-    disc.radius = state.radius[row]
+    disc.radius, body.radius = state.radius[row] * state.slimness[row], state.radius[row]
     body.row, body.status, body.mass = row, state.status[row], state.mass[row]
     body.speed = state.desired_speed[row] * state.pace[row]
+    body.top_speed = state.desired_speed[row] if state.direction[row, 0] or state.direction[row, 1] else 0.0
     body.start_time, body.sight = state.start_time[row], state.perception_radius[row]
     body.ex, body.ey = state.direction[row, 0], state.direction[row, 1]
     swerve = state.swerve[row]
@@ -87,6 +88,25 @@ def _pack_one(state: State, row: Any, disc: np.record, body: np.record) -> None:
     dx, dy = offset_to_segment(disc.x, disc.y, state.target, row)
     ahead, aside = dx * body.ex + dy * body.ey, dx * body.ey - dy * body.ex
     body.aimed = (abs(aside) < 1e-5 * ahead) & (ahead < _REAIM_WITHIN) & (body.status == INSIDE)
+
+
+@formula
+def _is_past_exit(
+    disc: np.record,
+    body: np.record,
+    walls: SegmentIndex,
+    slot: int,
+    exits: SegmentIndex,
+    dx: float,
+    dy: float,
+) -> bool:
+    """Whether a wall, at the offset d, is the back of a partition in which the body sees a door."""
+    return (
+        body.near_exit
+        and body.status == INSIDE
+        and is_behind(disc.x, disc.y, walls.segments, walls.items[slot])
+        and not is_clear(exits, disc.x, disc.y, 0.999 * dx, 0.999 * dy, 0.0)
+    )
 
 
 @kernel
@@ -121,7 +141,9 @@ def pack(
             dx, dy = offset_to_segment(disc.x, disc.y, walls.segments, walls.items[slot])
             distance = length(dx, dy)
             nearest = min(nearest, distance)
-            if distance < disc.radius + wall_range:
+            if distance < body.radius + wall_range and not _is_past_exit(
+                disc, body, walls, slot, exits, dx, dy
+            ):
                 if used < lists.walls_a_block:
                     lists.walls[base + used] = walls.items[slot]
                 used += 1
@@ -140,6 +162,16 @@ def _wall_between(lists: Lists, sight: SegmentIndex, i: int, j: int) -> bool:
     return not is_clear(sight, one.x, one.y, dx, dy, 0.0)
 
 
+@formula
+def _exit_between(lists: Lists, exits: SegmentIndex, i: int, j: int) -> bool:
+    """Two who come to an exit's line from both sides never meet, as each is gone on reaching it."""
+    one, other = lists.discs[min(i, j)], lists.discs[max(i, j)]
+    body, other_body = lists.bodies[i], lists.bodies[j]
+    if body.status != INSIDE or other_body.status != INSIDE or not other_body.near_exit:
+        return False
+    return not is_clear(exits, one.x, one.y, other.x - one.x, other.y - one.y, 0.0)
+
+
 @kernel
 def list_neighbours(
     worker: int,
@@ -148,6 +180,7 @@ def list_neighbours(
     cells: Cells,
     lists: Lists,
     sight: SegmentIndex,
+    exits: SegmentIndex,
     gap: float,
     largest: float,
 ) -> tuple[int]:
@@ -175,11 +208,16 @@ def list_neighbours(
                 found[np.uint64(end)], lists.owners[np.uint64(end)] = j, i
                 end += dx * dx + dy * dy < (own + discs[j].radius) ** 2
                 j += np.uint64(1 + (np.int64(j) + 1 == i))
-        if discs[i].wall_distance < own + largest:
+        near_exit = lists.bodies[i].near_exit
+        if near_exit or discs[i].wall_distance < own + largest:
             candidates, end = end, start
             for slot in range(start, candidates):
                 found[end] = found[slot]
-                end += not _wall_between(lists, sight, i, int(found[slot]))
+                other = int(found[slot])
+                end += not (
+                    _wall_between(lists, sight, i, other)
+                    or (near_exit and _exit_between(lists, exits, i, other))
+                )
         lists.bodies[i].first_neighbour, lists.bodies[i].last_neighbour = start, end
         used = end - base
     return (most,)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy import float32 as f4
 from numpy import uint64 as u8
 
-from mesa_evac.kernels.bodies import GONE, Lists, record
+from mesa_evac.kernels.bodies import GONE, Lists
 from mesa_evac.kernels.force_laws import (
     Repulsion,
     body_force,
@@ -17,6 +17,7 @@ from mesa_evac.kernels.force_laws import (
 )
 from mesa_evac.kernels.jit import formula, kernel
 from mesa_evac.kernels.motion import desired_velocity
+from mesa_evac.kernels.records import record
 from mesa_evac.kernels.segments import length, offset_to_segment
 from mesa_evac.kernels.threads import BLOCK
 
@@ -40,6 +41,8 @@ class Laws(NamedTuple):
     """The share of its radius that a body's centre keeps from any wall."""
     visual_field_only: bool
     walls_hold_back: bool
+    wall_margin: np.float32
+    orderly: bool
 
 
 class Work(NamedTuple):
@@ -185,14 +188,18 @@ def _add_walls(
 ) -> np.float32:
     """Add the walls' forces and drag to body i. Returns their sum of df/dx."""
     disc, body, load = lists.discs[i], lists.bodies[i], work.loads[i]
-    reach = disc.radius + max(-laws.walls.least_exponent / laws.walls.inverse_range, 0.1)
-    stiffness = f4(0)
+    reach = disc.radius + max(laws.wall_margin - laws.walls.least_exponent / laws.walls.inverse_range, 0.1)
+    margin, stiffness = (
+        laws.wall_margin * (disc.radius / body.radius) ** 3,
+        f4(0),
+    )  # none for turned shoulders
     for k in range(wall_points(lists, walls, i, reach, found)):
         nx, ny, overlap = found[0, k], found[1, k], disc.radius - found[2, k]
         unseen = laws.visual_field_only and not in_visual_field(
             nx, ny, found[2, k], disc.vx, disc.vy, body.sight
         )
-        social = f4(0) if unseen or now < body.start_time else social_force(overlap, laws.walls)
+        felt = max(overlap, min(overlap + margin, f4(0)))  # within the margin, as if touching
+        social = f4(0) if unseen or now < body.start_time else social_force(felt, laws.walls)
         against = 0.0 if laws.walls_hold_back else social * min(nx * body.ex + ny * body.ey, 0.0)
         force = social + body_force(overlap, laws.stiffness)
         load.fx += force * nx - against * body.ex

@@ -24,6 +24,9 @@ class Exits(NamedTuple):
     runout: float
     exit: np.ndarray
     exit_time: np.ndarray
+    routes: np.ndarray
+    guarded: bool
+    """Whether nobody is pushed out of an exit that is not theirs."""
 
 
 @formula
@@ -46,6 +49,17 @@ def capped(vx: float, vy: float, limit: float) -> tuple[float, float]:
         scale = limit / math.sqrt(vx * vx + vy * vy)
         return vx * scale, vy * scale
     return vx, vy
+
+
+@formula
+def unforced_speed(disc: np.record, body: np.record, now: float, keep: float) -> float:
+    """The highest speed that someone would have alone, where a sub-step keeps this share of a surplus.
+
+    Held to it, nobody is flung aside, and someone who stands is not moved at all.
+    """
+    own = body.top_speed if now >= body.start_time else 0.0
+    square = disc.vx * disc.vx + disc.vy * disc.vy
+    return own + keep * (math.sqrt(square) - own) if square > own * own + 1e-12 else own
 
 
 @formula
@@ -76,21 +90,50 @@ def _keep_off_walls(
 
 
 @formula
-def _pass_exit(lists: Lists, exits: Exits, i: int, dx: float, dy: float, now: float, step: float) -> None:
-    """Note a passage if the move crosses an exit, and turn the person straight away from it."""
-    disc, body, lines = lists.discs[i], lists.bodies[i], exits.lines
+def _exit_crossed(disc: np.record, exits: Exits, own: int, dx: float, dy: float) -> tuple[int, float]:
+    """The exit's line that the move crosses, one's ``own`` first, and at what share of it; -1 for none."""
+    lines, line, least = exits.lines, -1, math.inf
     cell = cell_at(lines, disc.x, disc.y)
     for slot in range(lines.start[cell], lines.start[cell + 1]):
-        k = lines.items[slot]
+        k = int(lines.items[slot])
         share = crossing(disc.x, disc.y, dx, dy, lines.segments, k)
-        if share <= 1.0:
-            exits.exit[body.row], exits.exit_time[body.row] = exits.exit_of_line[k], now + share * step
-            nx, ny = unit(
-                lines.segments[k, 1] - lines.segments[k, 3], lines.segments[k, 2] - lines.segments[k, 0]
-            )
-            body.ex, body.ey = (nx, ny) if nx * dx + ny * dy > 0 else (-nx, -ny)
-            body.status, body.aimed = LEAVING, False
-            return
+        if share <= 1.0 and (line < 0 or exits.exit_of_line[k] == own):
+            line, least = k, share
+    return line, least
+
+
+@formula
+def _would_stay_in(disc: np.record, body: np.record, exits: Exits, line: int) -> bool:
+    """Whether someone is bound for another exit, by a way that does not lead through this one."""
+    own = exits.routes[body.row].exit
+    return (
+        exits.guarded
+        and own >= 0
+        and own != exits.exit_of_line[line]
+        and crossing(disc.x, disc.y, body.ex, body.ey, exits.lines.segments, line) > 1.0
+    )
+
+
+@formula
+def _along_exit(
+    lists: Lists, walls: np.ndarray, exits: Exits, k: int, i: int, dx: float, dy: float, core: float
+) -> tuple[float, float]:
+    """The part of the move that runs along line k, as far as that crosses neither a wall nor an exit."""
+    lines = exits.lines.segments
+    ux, uy = unit(lines[k, 2] - lines[k, 0], lines[k, 3] - lines[k, 1])
+    along = dx * ux + dy * uy
+    dx, dy = _keep_off_walls(lists, walls, i, along * ux, along * uy, core)
+    return (dx, dy) if _exit_crossed(lists.discs[i], exits, -1, dx, dy)[0] < 0 else (0.0, 0.0)
+
+
+@formula
+def _pass_exit(body: np.record, exits: Exits, k: int, dx: float, dy: float, time: float) -> None:
+    """Note the passage of line k, and turn the person straight away from it."""
+    lines = exits.lines.segments
+    exits.exit[body.row], exits.exit_time[body.row] = exits.exit_of_line[k], time
+    nx, ny = unit(lines[k, 1] - lines[k, 3], lines[k, 2] - lines[k, 0])
+    body.ex, body.ey = (nx, ny) if nx * dx + ny * dy > 0 else (-nx, -ny)
+    body.status, body.aimed = LEAVING, False
 
 
 @formula
@@ -126,7 +169,12 @@ def move_body(
         dx, dy = _keep_off_walls(lists, walls, i, dx, dy, core)
         vx, vy = dx / step, dy / step
     if body.near_exit and body.status == INSIDE:
-        _pass_exit(lists, exits, i, dx, dy, now, step)
+        line, share = _exit_crossed(disc, exits, exits.routes[body.row].exit, dx, dy)
+        if line >= 0 and _would_stay_in(disc, body, exits, line):
+            dx, dy = _along_exit(lists, walls, exits, line, i, dx, dy, core)
+            vx, vy = dx / step, dy / step
+        elif line >= 0:
+            _pass_exit(body, exits, line, dx, dy, now + share * step)
     disc.x, disc.y, disc.vx, disc.vy = disc.x + dx, disc.y + dy, vx, vy
     body.shift_x += dx
     body.shift_y += dy

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mesa_evac.kernels.jit import formula, kernel
-from mesa_evac.kernels.segments import crossing, length, offset_to, offset_to_segment
+from mesa_evac.kernels.segments import crossing, is_behind, length, offset_to, offset_to_segment
 
 _MOST_CELLS = 1_000_000
 
@@ -115,6 +115,8 @@ def _grazes(cx: float, cy: float, dx: float, dy: float, clearance: float) -> boo
 def is_clear(index: SegmentIndex, x: float, y: float, dx: float, dy: float, clearance: float) -> bool:
     """Whether the move (dx, dy) from (x, y) crosses no segment and keeps the clearance from their ends.
 
+    The ends of a segment that faces away do not count: something nearer hides them.
+
     The clearance may not exceed the index's reach.
     """
     walls = index.segments
@@ -128,9 +130,13 @@ def is_clear(index: SegmentIndex, x: float, y: float, dx: float, dy: float, clea
             k = index.items[slot]
             if crossing(x, y, dx, dy, walls, k) <= 1.0:
                 return False
-            if clearance > 0 and (
-                _grazes(walls[k, 0] - x, walls[k, 1] - y, dx, dy, clearance)
-                or _grazes(walls[k, 2] - x, walls[k, 3] - y, dx, dy, clearance)
+            if (
+                clearance > 0
+                and not is_behind(x, y, walls, k)
+                and (
+                    _grazes(walls[k, 0] - x, walls[k, 1] - y, dx, dy, clearance)
+                    or _grazes(walls[k, 2] - x, walls[k, 3] - y, dx, dy, clearance)
+                )
             ):
                 return False
         across = (math.floor(u) + 1 - u if dx > 0 else u - math.floor(u)) / max(abs(dx), 1e-12)
@@ -141,6 +147,11 @@ def is_clear(index: SegmentIndex, x: float, y: float, dx: float, dy: float, clea
 
 @kernel
 def measure_distances(index: SegmentIndex, points: np.ndarray, distances: np.ndarray) -> None:
-    """Each point's distance to the nearest segment, up to the index's reach."""
+    """Each point's distance to the nearest segment that it is not behind, up to the index's reach."""
     for i in range(len(points)):
-        distances[i] = nearest_segment(index, points[i, 0], points[i, 1])[1]
+        x, y = points[i, 0], points[i, 1]
+        cell, distances[i] = cell_at(index, x, y), index.reach
+        for k in index.items[index.start[cell] : index.start[cell + 1]]:
+            if not is_behind(x, y, index.segments, k):
+                dx, dy = offset_to_segment(x, y, index.segments, k)
+                distances[i] = min(distances[i], length(dx, dy))

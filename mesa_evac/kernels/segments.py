@@ -6,6 +6,9 @@ import numpy as np
 
 from mesa_evac.kernels.jit import formula
 
+BEHIND = 1e-3
+"""Metres by which something must be to the right of a wall to count as behind it."""
+
 
 @formula
 def length(x: float, y: float) -> float:
@@ -44,6 +47,14 @@ def crossing(x: float, y: float, dx: float, dy: float, segments: np.ndarray, k: 
         return math.inf
     share = (ax * by - ay * bx) / (side_b - side_a)
     return share if 0.0 <= share <= 1.0 else math.inf
+
+
+@formula
+def is_behind(x: float, y: float, walls: np.ndarray, k: int) -> bool:
+    """Whether (x, y) is on the side of wall ``k`` that has no floor."""
+    along_x, along_y = walls[k, 2] - walls[k, 0], walls[k, 3] - walls[k, 1]
+    right = along_y * (x - walls[k, 0]) - along_x * (y - walls[k, 1])
+    return (right > 0) & (right * right > BEHIND**2 * (along_x * along_x + along_y * along_y))
 
 
 def unit_vector(x: float, y: float) -> np.ndarray:

@@ -17,7 +17,7 @@ from numpy import uint64 as u8
 from mesa_evac.kernels.bodies import GONE, Lists
 from mesa_evac.kernels.forces import Laws, Work, add_forces
 from mesa_evac.kernels.jit import formula, kernel
-from mesa_evac.kernels.motion import LONGEST_MOVE, Exits, capped, move_body
+from mesa_evac.kernels.motion import LONGEST_MOVE, Exits, capped, move_body, unforced_speed
 from mesa_evac.kernels.threads import BLOCK, shared_out
 
 _SWEEPS = 2
@@ -84,8 +84,10 @@ def _move(
         else:
             vx, vy = _solve(lists, work, i, f4(0), f4(0), damping, step)
         limit = min(laws.max_speed, min(disc.radius, LONGEST_MOVE) * rate)
+        if laws.orderly:
+            limit = min(limit, unforced_speed(disc, body, now, 1 / damping))
         vx, vy = capped(vx, vy, limit)
-        move_body(lists, walls, exits, i, vx, vy, laws.wall_core * disc.radius, now, step)
+        move_body(lists, walls, exits, i, vx, vy, laws.wall_core * body.radius, now, step)
         fastest = max(fastest, vx * vx + vy * vy)
         farthest = max(farthest, body.shift_x * body.shift_x + body.shift_y * body.shift_y)
     return fastest, farthest

@@ -14,7 +14,7 @@ import numpy as np
 from mesa_evac.kernels.bodies import GONE, Lists
 from mesa_evac.kernels.capsules import Material, clamp
 from mesa_evac.kernels.jit import formula, kernel
-from mesa_evac.kernels.motion import Exits, capped, desired_velocity, move_body
+from mesa_evac.kernels.motion import Exits, capped, desired_velocity, move_body, unforced_speed
 from mesa_evac.kernels.segments import unit
 from mesa_evac.kernels.spherocylinder_forces import add_contacts
 from mesa_evac.kernels.spherocylinder_pairs import SKIN, keep_history, list_pairs
@@ -143,7 +143,9 @@ def _move(
         _turn(rod, laws.alignment_strength if body.ex != 0 or body.ey != 0 else 0.0, laws, step)
         vx = _settled(keep * (disc.vx + pull * rod.wish_x + step * rod.inverse_mass * body.fx))
         vy = _settled(keep * (disc.vy + pull * rod.wish_y + step * rod.inverse_mass * body.fy))
-        vx, vy = capped(vx, vy, limit)
+        vx, vy = capped(
+            vx, vy, min(limit, unforced_speed(disc, body, now + 1e-9, keep)) if laws.orderly else limit
+        )
         move_body(lists, walls, exits, i, vx, vy, _WALL_CORE * rod.radius, now, step)
         fastest = max(fastest, vx * vx + vy * vy if body.status != GONE else math.inf)
     return (fastest,)

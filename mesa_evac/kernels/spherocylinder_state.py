@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mesa_evac.kernels.bodies import record
 from mesa_evac.kernels.capsules import Material
 from mesa_evac.kernels.jit import formula, kernel
+from mesa_evac.kernels.records import record
 
 MOST_PARTNERS, MOST_WALLS = 12, 6
 """The most people whose contact history a body keeps, and the most walls that push it at once."""
@@ -42,6 +42,7 @@ class Laws(NamedTuple):
     noise_torque: float
     noise_period: float
     always_wriggle: bool
+    orderly: bool
 
 
 class Work(NamedTuple):

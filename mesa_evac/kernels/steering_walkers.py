@@ -7,23 +7,69 @@ Else a door in the outer wall would let far more people through than the same do
 import numpy as np
 
 from mesa_evac.kernels.bodies import LEAVING, State
-from mesa_evac.kernels.jit import kernel
-from mesa_evac.kernels.segment_index import SegmentIndex, free_radius, nearest_segment
+from mesa_evac.kernels.jit import formula, kernel
+from mesa_evac.kernels.records import record
+from mesa_evac.kernels.routes import COURSE
+from mesa_evac.kernels.segment_index import SegmentIndex, cell_at, free_radius, nearest_segment
+from mesa_evac.kernels.segments import crossing
 
-_NUMBERS = ("vx", "vy", "ex", "ey", "radius", "speed", "wall_distance", "time_out")
-WALKER = np.dtype(
-    (
-        np.record,
-        np.dtype(
-            [("x", "f8"), ("y", "f8"), *((name, "f4") for name in _NUMBERS), ("row", "i4"), ("walking", "?")],
-            align=True,
-        ),
-    )
+WALKER = record(
+    f8="x y",
+    f4="vx vy ex ey course_x course_y turn radius full_radius speed wall_distance time_out",
+    i4="row exit",
+    b1="walking arriving",
 )
-"""(ex, ey) is the heading and ``speed`` the desired one. Who left ``time_out`` seconds ago has ``row`` -1."""
+"""(ex, ey) is the heading, which is ``turn`` radians from their direction while they give way, and ``speed``
+the desired one. The ``course`` points to where their route is some metres on, unless they are ``arriving`` at
+its ``exit`` before that. Who left ``time_out`` seconds ago has ``row`` -1."""
+
+HABIT = record(f4="time_gap swerve held_up barred gained")
+"""What a person carries from one look to the next. All are 0 before the first."""
+
+INTERVAL = 0.2
+"""Seconds from one look to the next, whatever the length of a step."""
+VIEW = 2.5
+"""How many metres ahead a walker looks."""
 
 _SEEN_OUTSIDE = 2.0
 """Seconds for which someone who has left is taken to walk on as before."""
+
+
+@formula
+def sees(me: np.record, other: np.record, walls: SegmentIndex) -> bool:
+    """Whether no wall is between the two. The index must reach half their distance."""
+    dx, dy = other.x - me.x, other.y - me.y
+    if dx * dx + dy * dy < (me.wall_distance + other.wall_distance) ** 2:
+        return True
+    cell = cell_at(walls, me.x + dx / 2, me.y + dy / 2)
+    for slot in range(np.uint64(walls.start[cell]), np.uint64(walls.start[cell + 1])):
+        if crossing(me.x, me.y, dx, dy, walls.segments, walls.items[slot]) <= 1.0:
+            return False
+    return True
+
+
+@formula
+def are_fellows(me: np.record, other: np.record) -> bool:
+    """Whether the other is of my stream, as are those who come to the same door from its other side."""
+    same_course = me.course_x * other.course_x + me.course_y * other.course_y > 0
+    return other.walking & (same_course | (me.arriving & other.arriving & (me.exit == other.exit)))
+
+
+@formula
+def is_in_the_way(me: np.record, other: np.record, within: float) -> bool:
+    dx, dy, reach = other.x - me.x, other.y - me.y, me.radius + other.radius
+    ahead, left = dx * me.ex + dy * me.ey, dy * me.ex - dx * me.ey
+    return (ahead > 0) & (ahead < reach + within) & (abs(left) < 1.15 * reach)
+
+
+@formula
+def _describe_route(walker: np.record, route: np.record) -> None:
+    """Someone whose rules send them elsewhere than their last route has none."""
+    on_route = route.exit >= 0 and walker.ex * route.ex + walker.ey * route.ey > 0.9
+    walker.exit, walker.arriving = route.exit if on_route else -1, on_route and route.length < COURSE
+    walker.course_x, walker.course_y = (
+        (route.course_x, route.course_y) if on_route else (walker.ex, walker.ey)
+    )
 
 
 @kernel
@@ -32,6 +78,7 @@ def describe(
     first: int,
     last: int,
     state: State,
+    routes: np.ndarray,
     rows: np.ndarray,
     walls: SegmentIndex,
     now: float,
@@ -44,10 +91,12 @@ def describe(
         x, y = state.position[row, 0], state.position[row, 1]
         walker.x, walker.y, spots[i, 0], spots[i, 1] = x, y, x, y
         walker.vx, walker.vy = state.velocity[row, 0], state.velocity[row, 1]
-        walker.ex, walker.ey = state.direction[row, 0], state.direction[row, 1]
+        walker.ex, walker.ey, walker.turn = state.direction[row, 0], state.direction[row, 1], 0.0
         walker.speed = state.desired_speed[row] if walker.ex != 0 or walker.ey != 0 else 0.0
         walker.walking = walker.speed > 0 and now >= state.start_time[row]
-        walker.radius, walker.row, walker.time_out = state.radius[row], row, 0.0
+        walker.radius, walker.full_radius = state.radius[row] * state.slimness[row], state.radius[row]
+        walker.row, walker.time_out = row, 0.0
+        _describe_route(walker, routes[row])
         walker.wall_distance = max(nearest_segment(walls, x, y)[1], free_radius(walls, x, y))
     return (0,)
 
@@ -71,6 +120,8 @@ def follow_out(
             continue
         walkers[count] = earlier[k]
         walker = walkers[count]
+        walker.vx += (walker.speed * walker.ex - walker.vx) * interval / _SEEN_OUTSIDE
+        walker.vy += (walker.speed * walker.ey - walker.vy) * interval / _SEEN_OUTSIDE
         walker.x, walker.y = walker.x + interval * walker.vx, walker.y + interval * walker.vy
         walker.row, walker.wall_distance, walker.time_out = -1, 0.0, walker.time_out + interval
         spots[count, 0], spots[count, 1] = walker.x, walker.y

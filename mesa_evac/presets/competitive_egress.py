@@ -22,6 +22,7 @@ _Paper = with_defaults(
     desired_speed=1.0,
     noise_amplitude=1.0,
     always_wriggle=True,
+    steering=False,
     time_limit=1600.0,
     stall_time=300.0,
     reentry=True,

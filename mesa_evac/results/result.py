@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from mesa_evac import __version__
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.results.folder import read_folder, write_folder
 from mesa_evac.results.overview import draw_overview
@@ -129,8 +130,8 @@ class Result:
 
 @cache
 def package_versions() -> dict[str, str]:
-    versions = {"python": python_version()}
-    for package in ("mesa-evac", "mesa", "numba", "numpy", "scipy", "shapely"):
+    versions = {"python": python_version(), "mesa-evac": __version__}
+    for package in ("mesa", "numba", "numpy", "scipy", "shapely"):
         try:
             versions[package] = metadata.version(package)
         except metadata.PackageNotFoundError:  # run from a checkout that is not installed

@@ -18,9 +18,9 @@ from mesa_evac.geometry.readers.keys import PlanKeys
 from mesa_evac.geometry.readers.sketch import Reading, Start, from_file, with_caveats
 from mesa_evac.geometry.readers.text import CodePage, check_encoding, decode
 from mesa_evac.geometry.shapes import MAX_NESTING, as_shape
-from mesa_evac.groups import MAX_PEOPLE
-from mesa_evac.scenario.groups import CLASS_KEYS, PER_PERSON_KEYS, Groups, ScenarioGroup
-from mesa_evac.scenario.table import read_table
+from mesa_evac.groups import MAX_PEOPLE, PER_PERSON_KEYS
+from mesa_evac.people_table import with_table
+from mesa_evac.scenario.groups import CLASS_KEYS, Groups, ScenarioGroup
 
 DEFAULT_MODEL = "social_force"
 MAX_GROUPS = 10_000
@@ -210,7 +210,7 @@ def _read_group(
             raise InputError(f"{key} can only be given from Python: a scenario file holds no code.")
         _check_keys(row, {"table", *ScenarioGroup.model_fields} - set(CLASS_KEYS))
         if "table" in row:
-            row = _with_table(row, files, page, reading.notes)
+            row = with_table(row, files, page, reading.notes)
         group = ScenarioGroup(**_with_start(row, reading.starts))
         for name in group.known_exits or ():
             reading.plan.exit_index(name)
@@ -218,25 +218,6 @@ def _read_group(
             if isinstance(values := getattr(group, key), tuple) and len(values) != group.count:
                 raise InputError(f"{key} lists {len(values)} values for {group.count} people. Give one each.")
         return group
-
-
-def _with_table(row: dict[str, Any], files: Files, page: CodePage, notes: list[str]) -> dict[str, Any]:
-    row = dict(row)
-    name = row.pop("table")
-    if not isinstance(name, str):
-        raise InputError(f'table = {shorten(name)}: it must be the name of a file, like "people.csv".')
-    data, remarks = files.read(name), list[str]()
-    with about(name), with_caveats(remarks):
-        columns = read_table(decode(data, remarks, page), remarks)
-    notes += from_file(name, remarks)
-    count = len(next(iter(columns.values())))
-    if row.get("count", count) != count:
-        raise InputError(
-            f"count = {shorten(row['count'])}, but {name} lists {count} people. Leave count out."
-        )
-    for key in columns.keys() & row.keys():
-        raise InputError(f"{key} stands both in the group and in {name}. Keep one.")
-    return {**row, **columns, "count": count}
 
 
 def _with_start(row: dict[str, Any], starts: list[Start]) -> dict[str, Any]:

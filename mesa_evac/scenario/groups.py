@@ -7,15 +7,12 @@ from typing import Any
 
 from mesa_evac.errors import InputError, shorten, suggestion
 from mesa_evac.geometry.readers.files import about
-from mesa_evac.groups import Group
-from mesa_evac.parameters import PerPerson
+from mesa_evac.groups import PER_PERSON_KEYS, Group
 
 CLASS_KEYS = ("agent_class", "informed_class", "uninformed_class")
 _OWN_KEYS = ("count", "name", "area", "positions", "spread")
 SHARED_KEYS = tuple(key for key in Group.model_fields if key not in _OWN_KEYS)
 """What one keyword can set for all groups."""
-
-_PER_PERSON = Group.model_fields["arrival_time"].annotation
 
 
 class ScenarioGroup(Group):
@@ -30,11 +27,6 @@ class ScenarioGroup(Group):
         return self.positions is not None or any(isinstance(getattr(self, k), tuple) for k in PER_PERSON_KEYS)
 
 
-def _is_per_person(key: str) -> bool:
-    return Group.model_fields[key].annotation in (_PER_PERSON, PerPerson | None)
-
-
-PER_PERSON_KEYS = tuple(filter(_is_per_person, Group.model_fields))
 Groups = tuple[ScenarioGroup, ...]
 
 

@@ -53,7 +53,8 @@ def passage(width, length=1.0, people=150):
 
 def flow_of(times):
     """People a second between the passages of 10 % and of 90 % of them."""
-    first, last = int(0.1 * len(times)), int(0.9 * len(times))
+    first = int(0.1 * len(times))
+    last = len(times) - 1 - first
     times = np.sort(times)
     return (last - first) / (times[last] - times[first])
 

@@ -11,9 +11,10 @@ from itertools import islice
 from typing import Any
 
 from mesa_evac.errors import InputError, shorten
-from mesa_evac.geometry.readers.sketch import listed
-from mesa_evac.groups import MAX_PEOPLE, Group
-from mesa_evac.scenario.groups import PER_PERSON_KEYS
+from mesa_evac.geometry.readers.files import Files, about
+from mesa_evac.geometry.readers.sketch import from_file, listed, with_caveats
+from mesa_evac.geometry.readers.text import CodePage, decode
+from mesa_evac.groups import MAX_PEOPLE, PER_PERSON_KEYS, Group
 
 _COLUMNS = ("x", "y", *PER_PERSON_KEYS)
 _OTHER_NAMES = {"speed": "desired_speed", "v0": "desired_speed", "pos_x": "x", "pos_y": "y"}
@@ -27,6 +28,26 @@ _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 Row = tuple[int, list[str]]
 """The number of a line, and its cells."""
+
+
+def with_table(row: dict[str, Any], files: Files, page: CodePage, notes: list[str]) -> dict[str, Any]:
+    """A group's keys, with the columns of the file that ``table`` names in its place."""
+    row = dict(row)
+    name = row.pop("table")
+    if not isinstance(name, str):
+        raise InputError(f'table = {shorten(name)}: it must be the name of a file, like "people.csv".')
+    data, remarks = files.read(name), list[str]()
+    with about(name), with_caveats(remarks):
+        columns = read_table(decode(data, remarks, page), remarks)
+    notes += from_file(name, remarks)
+    count = len(next(iter(columns.values())))
+    if row.get("count", count) != count:
+        raise InputError(
+            f"count = {shorten(row['count'])}, but {name} lists {count} people. Leave count out."
+        )
+    for key in columns.keys() & row.keys():
+        raise InputError(f"{key} stands both in the group and in {name}. Keep one.")
+    return {**row, **columns, "count": count}
 
 
 def read_table(text: str, notes: list[str]) -> dict[str, Any]:
