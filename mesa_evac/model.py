@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -89,6 +90,12 @@ class EvacuationModel(mesa.Model):
             raise InputError(f"plan must be a FloorPlan, not {shorten(plan)}.")
         if not plan.exits:
             raise InputError("the plan has no exit. Add one: [[exits]] in a scenario, exits= in FloorPlan.")
+        for one, other in plan.overlapping_exits:
+            warnings.warn(
+                f"exits {one!r} and {other!r} overlap, so their counts do not tell two doors apart. Draw one "
+                "exit there.",
+                stacklevel=4,
+            )
         self.plan = plan
         self.groups = resolve_groups(groups, self.parameters, plan)
         self.elapsed = 0.0

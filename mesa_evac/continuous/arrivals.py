@@ -34,7 +34,7 @@ class Arrivals:
     def __init__(self, model: ContinuousModel) -> None:
         self._model = model
         self._regions: list[Region] = []
-        """Where people appear. The column ``region`` has each person's number here, or -1 for a given spot."""
+        """Where people appear. The column ``region`` has each person's number, or -1 for a given spot."""
         self._waiting = np.empty(0, int)
         self._reserved: int | None = None
 

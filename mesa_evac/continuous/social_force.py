@@ -38,7 +38,7 @@ HELBING = {
 
 class SocialForceParameters(ContinuousParameters):
     time_gap: float = parameter(
-        0.26,
+        0.17,
         "Time gap that people in a crush keep to the one ahead.",
         unit="s",
         symbol="T0",
@@ -46,22 +46,22 @@ class SocialForceParameters(ContinuousParameters):
         high=5,
     )
     time_gap_growth: float = parameter(
-        0.75, "What a metre of room ahead adds to it, in the long run.", unit="s/m", symbol="k", low=0, high=5
+        1.33, "What a metre of room ahead adds to it, in the long run.", unit="s/m", symbol="k", low=0, high=5
     )
     relaxation_time: float = parameter(
-        0.375, "Time to reach the desired velocity.", unit="s", symbol="tau", low=0.05, high=10
+        0.42, "Time to reach the desired velocity.", unit="s", symbol="tau", low=0.05, high=10
     )
     repulsion_strength: float = parameter(
-        90.0, "Repulsion between two people who just touch.", unit="N", symbol="A", low=0, high=1e5
+        200.0, "Repulsion between two people who just touch.", unit="N", symbol="A", low=0, high=1e5
     )
     repulsion_range: float = parameter(
         0.08, "Distance over which it falls by e.", unit="m", symbol="B", low=0.01, high=1
     )
     wall_strength: float = parameter(
-        280.0, "Repulsion from a wall that one just touches.", unit="N", symbol="Aw", low=0, high=1e5
+        170.0, "Repulsion from a wall that one just touches.", unit="N", symbol="Aw", low=0, high=1e5
     )
     wall_range: float = parameter(
-        0.085, "Distance over which it falls by e.", unit="m", symbol="Bw", low=0.01, high=1
+        0.016, "Distance over which it falls by e.", unit="m", symbol="Bw", low=0.01, high=1
     )
     body_stiffness: float = parameter(
         3e4,

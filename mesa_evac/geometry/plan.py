@@ -73,6 +73,16 @@ class FloorPlan:
         free = shapely.distance(middles, self.walkable.boundary) > 1e-4
         return float(lengths[free].max() if free.any() else lengths.max())
 
+    @cached_property
+    def overlapping_exits(self) -> list[tuple[str, str]]:
+        """The pairs of exits that share a stretch of their lines."""
+        lines = shapely.linestrings(self.exit_segments.reshape(-1, 2, 2))
+        one, other = shapely.STRtree(lines).query(lines, "dwithin", 1e-3)
+        first, second = self.exit_of_segment[one], self.exit_of_segment[other]
+        one, other, pairs = one[first < second], other[first < second], np.c_[first, second][first < second]
+        shared = shapely.length(shapely.intersection(lines[one], shapely.buffer(lines[other], 1e-3)))
+        return [(self.exit_names[a], self.exit_names[b]) for a, b in np.unique(pairs[shared > 0.05], axis=0)]
+
     def with_exits(self, exits: Mapping[str, str | BaseGeometry]) -> FloorPlan:
         """A plan with these exits added, or put in place of those of the same name."""
         return FloorPlan(self.walkable, {**self.exits, **exits})

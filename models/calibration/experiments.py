@@ -32,12 +32,13 @@ def gate():
     return Bottleneck(plan, {"count": 75, "area": box(-2.8, -5, 2.8, 0)}, 1.160)
 
 
-def gap():
+def gap(width=3.0):
     """Hermes 2009 (doi 10.34735/ped.2009.6): 348 people in a half circle, and a gap 3 m wide and 1 m long."""
     before = box(-10, -11.5, 10, -0.5)
-    floor = shapely.union_all([before, box(-1.5, -0.5, 1.5, 0.5), box(-10, 0.5, 10, 8)])
+    floor = shapely.union_all([before, box(-width / 2, -0.5, width / 2, 0.5), box(-10, 0.5, 10, 8)])
     plan = evac.FloorPlan(floor, {"out": LineString([(-10, 8), (10, 8)])})
-    return Bottleneck(plan, {"count": 348, "area": shapely.Point(0, -0.5).buffer(8.6) & before}, 7.165)
+    group = {"count": 348, "area": shapely.Point(0, -0.5).buffer(8.6) & before}
+    return Bottleneck(plan, group, 7.165 if width == 3 else None)
 
 
 def passage(width, length=1.0, people=150):

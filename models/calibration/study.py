@@ -1,4 +1,4 @@
-"""The default walking model against measured flows and Weidmann's curve."""
+"""The default walking model against measured runs, measured flows and Weidmann's curve."""
 
 import argparse
 from pathlib import Path
@@ -6,7 +6,44 @@ from pathlib import Path
 import experiments as lab
 import numpy as np
 import pandas as pd
+import replays
 from matplotlib.figure import Figure
+
+
+FIRST_SEED = 20_000
+"""The fit used none of the seeds from here on."""
+DRAWN = ("eo-240-050-240", "eo-240-240-240", "ko-240-050-240", "bo-360-160-160")
+
+
+def seeds(runs):
+    return range(FIRST_SEED, FIRST_SEED + runs)
+
+
+def replayed(names, runs):
+    """For each run and figure: the measured value, and the mean of ours with its standard error."""
+    rows = []
+    for name in names:
+        ours = pd.DataFrame(replays.figures(name, replays.simulated(name, seed)) for seed in seeds(runs))
+        for figure, value in replays.figures(name, replays.measured(name)).items():
+            rows.append((name, figure, value, ours[figure].mean(), ours[figure].sem()))
+    table = pd.DataFrame(rows, columns=["run", "figure", "measured", "ours", "sem"])
+    return table.assign(percent_off=100 * (table["ours"] / table["measured"] - 1))
+
+
+def draw_paths(names):
+    figure = Figure(figsize=(3 * len(names), 6), layout="constrained")
+    for name, column in zip(names, figure.subplots(2, len(names), squeeze=False).T, strict=True):
+        walls, (left, bottom, right, top) = replays.SITES[name].plan.walls, replays.SITES[name].plan.bounds
+        both = {"measured": replays.measured(name), "simulated": replays.simulated(name, FIRST_SEED)}
+        for axes, (kind, paths) in zip(column, both.items(), strict=True):
+            for _, path in paths.groupby("id"):
+                colour = "C0" if path["x"].iloc[0] > 0 else "C1"
+                axes.plot(path["x"], path["y"], color=colour, lw=0.4, alpha=0.6)
+            axes.plot(walls[:, ::2].T, walls[:, 1::2].T, color="k")
+            axes.set(xlim=(left - 0.1, right + 0.1), ylim=(bottom - 0.1, top + 0.1), aspect="equal")
+            axes.set_title(f"{name}, {kind}", fontsize=10)
+            axes.axis("off")
+    return figure
 
 
 def bottlenecks(quick):
@@ -17,7 +54,8 @@ def bottlenecks(quick):
             cases[f"{length} m long", width] = lab.passage(width, length)
     if not quick:
         cases |= {("other width", width): lab.passage(width) for width in (0.6, 0.7, 0.8)}
-        cases |= {("other width", width): lab.passage(width, people=400) for width in (4.0, 5.0)}
+        cases |= {("wide gap", width): lab.gap(width) for width in (2.0, 4.0, 5.0)}
+        cases |= {("400 people", width): lab.passage(width, people=400) for width in (3.0, 5.0)}
         for width in (1.0, 2.0):
             cases |= {(f"{length} m long", width): lab.passage(width, length) for length in (0.2, 2)}
             cases |= {(f"{count} people", width): lab.passage(width, people=count) for count in (60, 400)}
@@ -27,7 +65,7 @@ def bottlenecks(quick):
 def flows(cases, runs, measure=lab.flow):
     rows = []
     for (name, width), case in cases.items():
-        values = pd.Series([measure(case, seed) for seed in range(runs)])
+        values = pd.Series([measure(case, seed) for seed in seeds(runs)])
         rows.append((name, width, case.measured, values.mean(), values.sem(), values.min()))
     table = pd.DataFrame(rows, columns=["case", "width", "measured", "flow", "sem", "least"])
     return table.assign(percent_off=100 * (table["flow"] / table["measured"] - 1))
@@ -38,7 +76,7 @@ def speeds(widths, densities, runs):
         (width, filled, *lab.corridor_speed(filled, width, seed))
         for width in widths
         for filled in densities
-        for seed in range(runs)
+        for seed in seeds(runs)
     ]
     table = pd.DataFrame(rows, columns=["width", "filled", "density", "speed"])
     table["off"] = table["speed"] - lab.weidmann(table["density"])
@@ -47,7 +85,7 @@ def speeds(widths, densities, runs):
 
 
 def counterflows(widths, runs):
-    rows = [{"width": width, **lab.counterflow(width, seed)} for width in widths for seed in range(runs)]
+    rows = [{"width": width, **lab.counterflow(width, seed)} for width in widths for seed in seeds(runs)]
     table = pd.DataFrame(rows).assign(complete=lambda table: table["outcome"] == "complete")
     return table.groupby("width").agg({"complete": "sum", "time": ["mean", "max"]})
 
@@ -90,7 +128,13 @@ def main():
     parser.add_argument("--out", type=Path, default=Path(__file__).parent)
     options = parser.parse_args()
     quick, cases = options.quick, bottlenecks(options.quick)
-    flow = shown("flows", flows(cases, 1 if quick else 3))
+    options.out.mkdir(parents=True, exist_ok=True)
+    if replays.DATA.is_dir():
+        shown("replays", replayed(DRAWN[:1], 1) if quick else replayed(replays.SITES, 10))
+        draw_paths(DRAWN[:1] if quick else DRAWN).savefig(options.out / "replays.png", dpi=100)
+    else:
+        print(f"The replays are left out: the measured runs are not in {replays.DATA}.")
+    flow = shown("flows", flows(cases, 1 if quick else 5))
     densities = [0.5, 1, 1.5, 2, 2.5, 3.5, 5.4]
     speed = shown("speeds", speeds([2], [1, 3], 1) if quick else speeds([2, 5], densities, 2))
     shown("counterflow", counterflows([2], 1) if quick else counterflows([2, 4, 8], 3))
@@ -100,7 +144,6 @@ def main():
 
         same = [("gate", 0.5), ("1 m long", 1.2), ("1 m long", 2.0), ("gap", 3.0)]
         theirs = shown("JuPedSim", flows({key: cases[key] for key in same if key in cases}, 1, peer.flow))
-    options.out.mkdir(parents=True, exist_ok=True)
     draw(flow, theirs, speed).savefig(options.out / "calibration.png", dpi=110)
 
 
