@@ -38,7 +38,7 @@ HELBING = {
 
 class SocialForceParameters(ContinuousParameters):
     time_gap: float = parameter(
-        0.17,
+        0.181,
         "Time gap that people in a crush keep to the one ahead.",
         unit="s",
         symbol="T0",
@@ -58,7 +58,7 @@ class SocialForceParameters(ContinuousParameters):
         0.08, "Distance over which it falls by e.", unit="m", symbol="B", low=0.01, high=1
     )
     wall_strength: float = parameter(
-        170.0, "Repulsion from a wall that one just touches.", unit="N", symbol="Aw", low=0, high=1e5
+        100.0, "Repulsion from a wall that one just touches.", unit="N", symbol="Aw", low=0, high=1e5
     )
     wall_range: float = parameter(
         0.016, "Distance over which it falls by e.", unit="m", symbol="Bw", low=0.01, high=1

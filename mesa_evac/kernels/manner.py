@@ -6,7 +6,7 @@ from typing import NamedTuple
 class Manner(NamedTuple):
     """SI units. The four parts set the speed, the heading, giving way and the lanes."""
 
-    time_gap: float = 0.17
+    time_gap: float = 0.181
     """T0, the time gap that is kept in a crush."""
     time_gap_growth: float = 1.33
     """k, what a metre of room adds to it."""
@@ -27,7 +27,7 @@ class Manner(NamedTuple):
     """The share of another's speed ahead that one counts on."""
     turn_cost: float = 0.38
     """The metres of free way that a turn of one radian must gain."""
-    sidestep: float = 0.33
+    sidestep: float = 0.5
     """The largest turn, in radians, that makes room for the oncoming."""
     keep_right: float = 0.25
     """Someone oncoming is passed on the right unless they are further to that side than this slope."""

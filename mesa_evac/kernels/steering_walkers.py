@@ -120,8 +120,6 @@ def follow_out(
             continue
         walkers[count] = earlier[k]
         walker = walkers[count]
-        walker.vx += (walker.speed * walker.ex - walker.vx) * interval / _SEEN_OUTSIDE
-        walker.vy += (walker.speed * walker.ey - walker.vy) * interval / _SEEN_OUTSIDE
         walker.x, walker.y = walker.x + interval * walker.vx, walker.y + interval * walker.vy
         walker.row, walker.wall_distance, walker.time_out = -1, 0.0, walker.time_out + interval
         spots[count, 0], spots[count, 1] = walker.x, walker.y

@@ -40,9 +40,7 @@ def main():
     seeds = range(options.first, options.first + (4 if options.quick else options.count))
     each = map if options.quick else get_reusable_executor(options.workers).map
     table = pd.DataFrame(each(generator.evacuate, seeds))
-    print(
-        f"{len(table):,} buildings with {table['people'].sum():,} people; the slowest took {table['time'].max():.0f} s"
-    )
+    print(f"{len(table):,} buildings, {table['people'].sum():,} people; at most {table['time'].max():.0f} s")
     print(faulty(table).to_string(index=False) if len(faulty(table)) else "All emptied, with no fault.")
     options.out.mkdir(parents=True, exist_ok=True)
     draw(seeds[:4] if options.quick else range(6)).savefig(options.out / "buildings.png", dpi=90)

@@ -9,8 +9,7 @@ import pandas as pd
 import replays
 from matplotlib.figure import Figure
 
-
-FIRST_SEED = 20_000
+FIRST_SEED = 30_000
 """The fit used none of the seeds from here on."""
 DRAWN = ("eo-240-050-240", "eo-240-240-240", "ko-240-050-240", "bo-360-160-160")
 

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mesa_evac.kernels.segment_index import index_segments, is_clear, measure_distances
+from mesa_evac.kernels.segments import BEHIND
 
 BOUNDS = (0, 0, 20, 12)
 
@@ -17,12 +18,16 @@ def scattered(seed, count=12):
 
 
 @given(seed=st.integers(0, 10_000), reach=st.floats(0.1, 4))
-def test_distances_match_shapely(seed, reach):
+def test_distances_to_the_fronts_of_segments_match_shapely(seed, reach):
     rng, segments = scattered(seed)
     points, found = rng.uniform(0, BOUNDS[2:], (60, 2)), np.empty(60)
     measure_distances(index_segments(segments, BOUNDS, reach), points, found)
-    exact = shapely.distance(shapely.multilinestrings(segments.reshape(-1, 2, 2)), shapely.points(points))
-    assert found == pytest.approx(np.minimum(exact, reach))
+    exact = shapely.distance(shapely.linestrings(segments.reshape(-1, 2, 2)), shapely.points(points)[:, None])
+    along, to_points = segments[:, 2:] - segments[:, :2], points[:, None] - segments[:, :2]
+    in_front = along[:, 0] * to_points[..., 1] - along[:, 1] * to_points[..., 0] > -BEHIND * np.hypot(
+        *along.T
+    )
+    assert found == pytest.approx(np.where(in_front, exact, reach).min(axis=1, initial=reach))
 
 
 @given(seed=st.integers(0, 10_000), count=st.integers(1, 12))

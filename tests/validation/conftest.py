@@ -1,4 +1,5 @@
 import importlib.util
+import sys
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ def _study_module(folder, name):
     path = Path(__file__).resolve().parents[2] / "models" / folder / f"{name}.py"
     spec = importlib.util.spec_from_file_location(name, path)
     module = importlib.util.module_from_spec(spec)
+    sys.modules[name] = module  # the modules of one study import each other
     spec.loader.exec_module(module)
     return module
 
@@ -20,3 +22,13 @@ def rimea():
 @pytest.fixture(scope="session")
 def lab():
     return _study_module("calibration", "experiments")
+
+
+@pytest.fixture(scope="session")
+def replays(lab, shared_data):
+    return _study_module("calibration", "replays")
+
+
+@pytest.fixture(scope="session")
+def buildings():
+    return _study_module("buildings", "generator")

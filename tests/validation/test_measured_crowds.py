@@ -17,8 +17,13 @@ def test_the_quoted_flows_are_those_of_the_data(lab, shared_data):
 
 @pytest.mark.parametrize("name", ["gate", "gap"])
 def test_the_flows_of_wuppertal_2018_and_hermes_2009(lab, name):
+    """6 %, and two standard errors of the mean."""
     case = getattr(lab, name)()
-    assert mean_flow(lab, case, 3) == pytest.approx(case.measured, rel=0.15)
+    assert mean_flow(lab, case, 4) == pytest.approx(case.measured, rel=0.09)
+
+
+def test_a_metre_of_a_5_m_gap_passes_as_many_as_a_metre_of_a_2_m_gap(lab):
+    assert mean_flow(lab, lab.gap(5), 2) / 5 > 0.97 * mean_flow(lab, lab.gap(2), 2) / 2
 
 
 @pytest.mark.parametrize(("width", "length"), [(1.0, 1), (1.4, 4), (2.2, 0), (2.5, 1)])

@@ -14,10 +14,8 @@ def test_4_speed_falls_with_density_in_a_short_corridor(rimea):
 
 
 def test_5_people_start_at_their_own_time(rimea):
-    """In about one run in twenty, someone who waits in a narrow place is brushed aside."""
     errors = np.concatenate([rimea.start_errors(seed) for seed in range(5)])
-    assert errors.max() <= 0.5
-    assert (errors < 0).sum() <= 2
+    assert ((errors >= 0) & (errors <= 0.5)).all()
 
 
 def test_6_people_round_a_corner_a_radius_from_the_walls(rimea):
@@ -51,6 +49,11 @@ def test_12b_a_long_bottleneck_takes_longer(rimea):
 
 def test_12d_flow_rises_with_width(rimea):
     assert rimea.flow_by_width(0.8, 0) < rimea.flow_by_width(1.0, 0) < rimea.flow_by_width(1.2, 0)
+
+
+def test_15_a_corner_takes_between_the_times_of_its_two_straights(rimea):
+    short, corner, long = (rimea.corner_time(layout, 0) for layout in ("short", "corner", "long"))
+    assert short < corner < long
 
 
 def test_16_single_file_keeps_its_order_and_slows_down(rimea):

@@ -1,0 +1,9 @@
+"""A few of the buildings that models/buildings/study.py empties by the thousand."""
+
+import pytest
+
+
+@pytest.mark.parametrize("seed", range(10, 22))
+def test_a_generated_building_empties(buildings, seed):
+    run = buildings.evacuate(seed)
+    assert (run["outcome"], run["through_walls"], run["wrong_exit"]) == ("complete", 0, 0), run["reason"]
