@@ -10,9 +10,13 @@ import mesa_evac as evac
 class Timed(evac.SocialForceModel):
     physics = 0.0
 
-    def _move(self, until):
+    def __init__(self, *arguments, **keywords):
+        super().__init__(*arguments, **keywords)
+        self._move, self._physics.move = self._physics.move, self._timed_move
+
+    def _timed_move(self, now, until):
         start = time.process_time()
-        changed = super()._move(until)
+        changed = self._move(now, until)
         self.physics += time.process_time() - start
         return changed
 

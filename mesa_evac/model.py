@@ -15,6 +15,8 @@ import pandas as pd
 from pydantic import model_validator
 
 from mesa_evac import _compat
+from mesa_evac.crowd.internals import Internals
+from mesa_evac.crowd.roster import Roster
 from mesa_evac.errors import InputError, shorten
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.group_input import resolve_groups
@@ -25,7 +27,8 @@ from mesa_evac.results.collecting import OUTCOME, Collecting, take_over
 from mesa_evac.results.paths import PathSample
 from mesa_evac.results.result import Result
 from mesa_evac.results.trajectories import Frame, Recorder
-from mesa_evac.seeds import named_stream, refuse_other_seed_names, resolve_seed
+from mesa_evac.seeds import RandomStreams, refuse_other_seed_names, resolve_seed
+from mesa_evac.world.clock import Clock
 
 MAX_FPS = 1_000
 _OTHER_AGENTS_FROM = 1_000_000_001
@@ -98,13 +101,13 @@ class EvacuationModel(mesa.Model):
             )
         self.plan = plan
         self.groups = resolve_groups(groups, self.parameters, plan)
-        self.elapsed = 0.0
+        self._time = Clock()
         self.outcome: str | None = None
         self.reason = ""
         self.evacuated = 0
         self._out_by_exit = [0] * len(plan.exits)
         self._passages: list[tuple[int, int, float]] = []
-        self._streams: dict[str, np.random.Generator] = {}
+        self._streams = RandomStreams(self.run_seed)
         self._recorder: Recorder | None = None
         self._paths = PathSample(sum(group.count for group in self.groups))
         self._next_other_id = _OTHER_AGENTS_FROM
@@ -114,6 +117,10 @@ class EvacuationModel(mesa.Model):
         )
         if not hasattr(self, "datacollector"):
             self.datacollector = self._built_in_rows.collector
+        history = self._built_in_rows.collector.model_vars
+        self.internals = Internals(
+            self._joining, self._add_person, self._remove_person, history, self._new_roster()
+        )
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -124,6 +131,15 @@ class EvacuationModel(mesa.Model):
         """The parameters among a constructor's keywords. Presets build their plan from them."""
         others = ("run_seed", "rng", "model_reporters", "agent_reporters")
         return cls.Parameters(**{name: value for name, value in keywords.items() if name not in others})
+
+    @property
+    def elapsed(self) -> float:
+        """The simulated time."""
+        return self._time.now
+
+    @elapsed.setter
+    def elapsed(self, time: float) -> None:
+        self._time.now = time
 
     @property
     def people(self) -> int:
@@ -150,15 +166,13 @@ class EvacuationModel(mesa.Model):
         """Mesa calls this for each new agent. People then take their id from their row."""
         super().register_agent(agent)
         _compat.release(self)
-        if not getattr(agent, "_is_person", False):
+        if not isinstance(agent, tuple(self.internals.roster.kinds if hasattr(self, "internals") else ())):
             agent.unique_id = self._next_other_id
             self._next_other_id += 1
 
     def stream(self, name: str) -> np.random.Generator:
         """The random stream of one decision. Drawing from it leaves all other streams alone."""
-        if name not in self._streams:
-            self._streams[name] = named_stream(self.run_seed, name)
-        return self._streams[name]
+        return self._streams(name)
 
     def step(self) -> None:
         """Advance by one step, decide whether the run has ended, and record."""
@@ -239,6 +253,16 @@ class EvacuationModel(mesa.Model):
             recording=self._recorder.trajectories if self._recorder else None,
         )
 
+    def _new_roster(self) -> Roster:
+        raise NotImplementedError
+
+    def _add_person(self, kind: Any, position: Any, traits: Mapping[str, Any]) -> int:
+        """The row of someone whom a user creates."""
+        raise NotImplementedError
+
+    def _remove_person(self, row: int) -> None:
+        raise NotImplementedError
+
     def _advance(self) -> None:
         """Simulate one step, not past the time limit: move ``elapsed`` on and call ``_count_passages``."""
         raise NotImplementedError
@@ -313,7 +337,10 @@ class EvacuationModel(mesa.Model):
 
     def _reporters(self) -> dict[str, Any]:
         """The built-in model reporters."""
-        by_exit = {f"out_{name}": partial(_out_by, index) for index, name in enumerate(self.plan.exit_names)}
+        by_exit = {
+            f"out_{name}": partial(EvacuationModel._out_by, index=index)
+            for index, name in enumerate(self.plan.exit_names)
+        }
         plain = {name: name for name in ("run_seed", "people", "evacuated", "remaining")}
         return {"time": partial(type(self)._reported_time), **plain, "outcome": OUTCOME, **by_exit}
 
@@ -334,9 +361,8 @@ class EvacuationModel(mesa.Model):
             history = history.join(own.table().rename(columns=lambda c: f"{c}_own" if c in history else c))
         return history.reset_index(drop=True)
 
-
-def _out_by(index: int, model: EvacuationModel) -> int:
-    return model._out_by_exit[index]
+    def _out_by(self, index: int) -> int:
+        return self._out_by_exit[index]
 
 
 class _Signature:

@@ -25,6 +25,19 @@ def named_stream(run_seed: int, name: str) -> np.random.Generator:
     return np.random.default_rng([run_seed, 1, zlib.crc32(name.encode())])
 
 
+class RandomStreams:
+    """One stream a decision, by name. Drawing from one leaves all others alone."""
+
+    def __init__(self, run_seed: int) -> None:
+        self._run_seed = run_seed
+        self._streams: dict[str, np.random.Generator] = {}
+
+    def __call__(self, name: str) -> np.random.Generator:
+        if name not in self._streams:
+            self._streams[name] = named_stream(self._run_seed, name)
+        return self._streams[name]
+
+
 def resolve_seed(run_seed: Any, rng: Any) -> int:
     """The one that is given, a mix of both, or a fresh one."""
 

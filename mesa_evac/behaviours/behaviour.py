@@ -1,45 +1,6 @@
-"""What a rule is."""
+"""What the file of a rule starts from."""
 
-from __future__ import annotations
+from mesa_evac.crowd.behaviour import Behaviour
+from mesa_evac.geometry.vectors import normalised
 
-from typing import TYPE_CHECKING
-
-import numpy as np
-
-from mesa_evac.kernels.bookkeeping import normalise
-
-if TYPE_CHECKING:
-    from mesa_evac.continuous.people import People
-
-
-class Behaviour:
-    """A rule, written in NumPy over all people of one agent class.
-
-    An agent class lists its rules in ``behaviours``. They run in that order at the start of each step.
-    A person then heads along the weighted sum of the directions that the rules gave, or keeps their
-    direction if that is zero. One instance serves every model, so keep state in ``people.state``.
-
-    Args:
-        weight: Multiplies this rule's directions. Default: ``default_weight``.
-    """
-
-    weight: float | None = None
-
-    def __init__(self, weight: float | None = None) -> None:
-        if weight is not None:
-            self.weight = weight
-
-    def default_weight(self, people: People) -> float | np.ndarray:
-        """One, unless a rule takes its weight from the model's parameters."""
-        return 1.0
-
-    def apply(self, people: People) -> np.ndarray | None:
-        """Read and change ``people``. Return one vector a person, zero for no opinion, or None."""
-        raise NotImplementedError(f"{type(self).__name__} must define apply(self, people).")
-
-
-def normalised(vectors: np.ndarray) -> np.ndarray:
-    """Each row at length one; zero stays zero."""
-    units = np.array(vectors, dtype=float, order="C")
-    normalise(units)
-    return units
+__all__ = ["Behaviour", "normalised"]

@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from mesa_evac.behaviours.behaviour import Behaviour
 from mesa_evac.behaviours.quickest_exit import QuickestExit
-
-if TYPE_CHECKING:
-    from mesa_evac.continuous.people import People
+from mesa_evac.crowd.people import People
 
 
 class ExitSeeking(Behaviour):

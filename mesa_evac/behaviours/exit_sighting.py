@@ -2,12 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from mesa_evac.behaviours.behaviour import Behaviour
-
-if TYPE_CHECKING:
-    from mesa_evac.continuous.people import People
+from mesa_evac.crowd.people import People
 
 
 class ExitSighting(Behaviour):

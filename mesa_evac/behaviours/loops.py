@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-if TYPE_CHECKING:
-    from mesa_evac.continuous.people import People
+from mesa_evac.crowd.people import People
 
 _ALIKE = 1.1
 """Outlines whose sizes differ by less than this factor pass for the same kind of thing."""

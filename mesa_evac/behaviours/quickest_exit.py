@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
 from mesa_evac.behaviours.behaviour import Behaviour
-
-if TYPE_CHECKING:
-    from mesa_evac.continuous.people import People
+from mesa_evac.crowd.people import People
 
 _SPECIFIC_FLOW = 2.0
 """People a second that one expects a metre of exit to let through."""
@@ -48,6 +45,7 @@ class QuickestExit(Behaviour):
         earlier = people.time - people.parameters.step_length
         if math.floor(people.time + 1e-6) > math.floor(earlier + 1e-6):
             _review(people, chosen)
+        people.choose(chosen)
         return heading
 
 

@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from mesa_evac.behaviours.behaviour import Behaviour, normalised
 from mesa_evac.behaviours.loops import Loops
-
-if TYPE_CHECKING:
-    from mesa_evac.continuous.people import People
+from mesa_evac.crowd.people import People
 
 _HELD_UP = 0.2
 """A follower slower than this share of their desired speed is held up."""

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from mesa_evac.continuous.agents import Pedestrian
-from mesa_evac.continuous.enrolment import enrol, label_of
 from mesa_evac.continuous.seating import seat
 from mesa_evac.continuous.starts import (
     Party,
@@ -17,66 +15,48 @@ from mesa_evac.continuous.starts import (
     start_parties,
     warn_of_unusable_exits,
 )
+from mesa_evac.crowd.enrolment import enrol, label_of
+from mesa_evac.crowd.person import Person
+from mesa_evac.crowd.scene import Scene
 from mesa_evac.errors import InputError
 from mesa_evac.geometry.placement import Region
 from mesa_evac.groups import Group
-from mesa_evac.kernels.bodies import INSIDE, WAITING
-from mesa_evac.kernels.darts import throw_darts
-
-if TYPE_CHECKING:
-    from mesa_evac.continuous.model import ContinuousModel
+from mesa_evac.kernels.bodies.packing import INSIDE, WAITING
+from mesa_evac.kernels.geometry.darts import throw_darts
 
 _TRIES = 12
 """Spots that a waiting person is offered in one step."""
 
 
 class Arrivals:
-    def __init__(self, model: ContinuousModel) -> None:
-        self._model = model
+    """``on_entry`` is given the rows of those who come in, so that the model can make their agents."""
+
+    def __init__(self, scene: Scene, on_entry: Callable[[np.ndarray], None]) -> None:
+        self._scene, self._on_entry = scene, on_entry
         self._regions: list[Region] = []
         """Where people appear. The column ``region`` has each person's number, or -1 for a given spot."""
         self._waiting = np.empty(0, int)
-        self._reserved: int | None = None
 
-    def populate(self) -> None:
+    def populate(self, groups: Sequence[Group]) -> None:
         """Give every group its rows and traits, and bring in those who are there from the start."""
-        model, crowd = self._model, self._model._crowd
-        members = [enrol(model, group, number) for number, group in enumerate(model.groups)]
-        by_need = sorted(range(len(members)), key=lambda number: _freedom(model.groups[number]))
-        self._position([(model.groups[number], number, members[number]) for number in by_need])
+        scene, crowd = self._scene, self._scene.crowd
+        members = [enrol(scene, group, number) for number, group in enumerate(groups)]
+        by_need = sorted(range(len(members)), key=lambda number: _freedom(groups[number]))
+        self._position([(groups[number], number, members[number]) for number in by_need])
         self._waiting = np.flatnonzero(crowd.status == WAITING)
-        warn_of_unusable_exits(model)
+        warn_of_unusable_exits(scene)
         self._enter(crowd.inside)
 
-    def claim_row(
-        self, agent: Pedestrian, position: Sequence[float] | None, traits: Mapping[str, Any]
-    ) -> int:
-        """The row of an agent under construction: the one reserved for it, or a new one."""
-        model = self._model
-        if self._reserved is None:
-            row = self._add_one(type(agent), position, traits)
-        else:
-            row, self._reserved = self._reserved, None
-            agent.model, agent._row = model, row
-            for name, value in {**traits, **({} if position is None else {"position": position})}.items():
-                if not isinstance(getattr(Pedestrian, name, None), property):
-                    raise InputError(
-                        f"{type(agent).__name__}: set {name} in the group, not in the constructor."
-                    )
-                setattr(agent, name, value)
-        model._agents_by_row[row] = agent
-        return row
-
     def wait_to_reenter(self, rows: np.ndarray) -> None:
-        self._model._crowd.set_status(rows, WAITING)
+        self._scene.crowd.set_status(rows, WAITING)
         self._waiting = np.concatenate([self._waiting, rows])
 
     def admit(self) -> None:
         """Bring in those whose time has come, in order, as far as there is free room."""
         if not len(self._waiting):
             return
-        model, crowd = self._model, self._model._crowd
-        due = self._waiting[crowd.arrival_time[self._waiting] <= model.elapsed + 1e-9]
+        scene, crowd = self._scene, self._scene.crowd
+        due = self._waiting[crowd.arrival_time[self._waiting] <= scene.clock.now + 1e-9]
         if not len(due):
             return
         due = due[np.argsort(crowd.arrival_time[due], kind="stable")]
@@ -86,45 +66,45 @@ class Arrivals:
         for number in np.unique(regions[regions >= 0]).tolist():
             rows = due[regions == number]
             self._offer(
-                rows, self._regions[number].sample(_TRIES * min(len(rows), 200), model.stream("arrivals"))
+                rows, self._regions[number].sample(_TRIES * min(len(rows), 200), scene.stream("arrivals"))
             )
         self._waiting = self._waiting[crowd.status[self._waiting] == WAITING]
 
     @property
     def next_time(self) -> float:
         """When the last of those who wait is due."""
-        return float(self._model._crowd.arrival_time[self._waiting].max(initial=0))
+        return float(self._scene.crowd.arrival_time[self._waiting].max(initial=0))
 
     def _position(self, groups: Sequence[tuple[Group, int, np.ndarray]]) -> None:
         """Check that each group has a way out, and find spots for those who are there from the start."""
-        model, crowd, parties = self._model, self._model._crowd, []
+        scene, crowd, parties = self._scene, self._scene.crowd, []
         rows = np.concatenate([np.empty(0, int), *(own for _, _, own in groups)])
-        present, given = crowd.arrival_time <= model.elapsed, [crowd.bodies]
+        present, given = crowd.arrival_time <= scene.clock.now, [crowd.bodies]
         for group, number, own in (entry for entry in groups if len(entry[2])):
             label = label_of(group, number)
             if group.positions is not None:
                 crowd.position[own] = group.positions
-                check_positions(model, group, own, label)
+                check_positions(scene, group, own, label)
                 given.append(own[present[own]])
             else:
-                parties += self._keep(start_parties(model, group, own, label), (0, 1))
+                parties += self._keep(start_parties(scene, group, own, label), (0, 1))
             if (
                 group.positions is not None
-                and model.parameters.reentry
-                and model.parameters.reentry_area is None
+                and scene.parameters.reentry
+                and scene.parameters.reentry_area is None
             ):
-                self._keep(start_parties(model, group, own, label), (1,))
-        if model.parameters.reentry_area is not None:
-            self._keep(reentry_parties(model, rows), (1,))
+                self._keep(start_parties(scene, group, own, label), (1,))
+        if scene.parameters.reentry_area is not None:
+            self._keep(reentry_parties(scene, rows), (1,))
         here = [party._replace(rows=party.rows[present[party.rows]]) for party in parties]
-        radii, rng = model._footprint(np.arange(crowd.count)), model.stream("placement")
+        radii, rng = scene.bodies.footprint(np.arange(crowd.count)), scene.stream("placement")
         seat([party for party in here if len(party.rows)], crowd.position, radii, np.concatenate(given), rng)
         crowd.set_status(rows, WAITING)
         crowd.set_status(rows[present[rows]], INSIDE)
 
     def _region_numbers(self) -> np.ndarray:
         """For each row, the region in which they first come in, and that in which they come in again."""
-        return self._model._crowd.column("region", np.full(2, -1, np.int32))
+        return self._scene.crowd.column("region", np.full(2, -1, np.int32))
 
     def _keep(self, parties: list[Party], times: tuple[int, ...]) -> list[Party]:
         for party in parties:
@@ -132,10 +112,8 @@ class Arrivals:
             self._regions.append(party.region)
         return parties
 
-    def _add_one(
-        self, kind: type[Pedestrian], position: Sequence[float] | None, traits: Mapping[str, Any]
-    ) -> int:
-        model = self._model
+    def add_one(self, kind: type[Person], position: Sequence[float] | None, traits: Mapping[str, Any]) -> int:
+        scene = self._scene
         informed = kind.starts_informed or "known_exits" in traits
         values: dict[str, Any] = {"informed_share": float(informed), **traits}
         values["positions"] = None if position is None else [position]
@@ -144,26 +122,24 @@ class Arrivals:
             raise InputError(
                 f"{kind.__name__}: arrival_time is for groups. Create the person when they arrive."
             )
-        count = model._crowd.count
+        count = scene.crowd.count
         try:
-            rows = enrol(model, group, -1)
+            rows = enrol(scene, group, -1)
             self._position([(group, -1, rows)])
         except InputError:
-            model._crowd.take_back(count)
-            model._knowledge.take_back(count)
-            del model._agents_by_row[count:]
+            scene.crowd.take_back(count)
+            scene.knowledge.take_back(count)
             raise
-        model._remaining += 1
-        model._crowd.start_time[rows] = model.elapsed + model._crowd.start_delay[rows]
+        scene.crowd.start_time[rows] = scene.clock.now + scene.crowd.start_delay[rows]
         return int(rows[0])
 
     def _offer(self, rows: np.ndarray, spots: np.ndarray) -> None:
         """Bring in as many of these rows as find one of the spots free."""
-        model, crowd = self._model, self._model._crowd
+        scene, crowd = self._scene, self._scene.crowd
         others = crowd.bodies
         everyone = np.concatenate([others, rows])
         position = crowd.position[everyone]
-        placed = throw_darts(spots, position, model._footprint(everyone), len(others))
+        placed = throw_darts(spots, position, scene.bodies.footprint(everyone), len(others))
         if placed > len(others):
             rows = everyone[len(others) : placed]
             crowd.position[rows], crowd.velocity[rows] = position[len(others) : placed], 0.0
@@ -172,17 +148,9 @@ class Arrivals:
             self._enter(rows)
 
     def _enter(self, rows: np.ndarray) -> None:
-        """Make the agents of these rows, or register again those who have been here before."""
-        model, crowd = self._model, self._model._crowd
-        crowd.start_time[rows] = model.elapsed + np.where(crowd.exit[rows] < 0, crowd.start_delay[rows], 0)
-        for row, kind in zip(rows.tolist(), crowd.kind[rows].tolist(), strict=True):
-            agent = model._agents_by_row[row]
-            if agent is None:
-                self._reserved = row
-                model._kinds[kind](model)
-            else:
-                model.register_agent(agent)
-                agent.unique_id = row + 1
+        scene, crowd = self._scene, self._scene.crowd
+        crowd.start_time[rows] = scene.clock.now + np.where(crowd.exit[rows] < 0, crowd.start_delay[rows], 0)
+        self._on_entry(rows)
 
 
 def _freedom(group: Group) -> float:

@@ -9,61 +9,55 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from mesa_evac.continuous.agents import Pedestrian
+from mesa_evac.behaviours.deciding import decide
 from mesa_evac.continuous.arrivals import Arrivals
-from mesa_evac.continuous.crowd import Crowd
-from mesa_evac.continuous.deciding import decide
-from mesa_evac.continuous.knowledge import LEVELS, Knowledge
-from mesa_evac.continuous.navigator import Navigator
 from mesa_evac.continuous.parameters import ContinuousParameters
-from mesa_evac.continuous.perception import Perception
-from mesa_evac.continuous.streams import Streams
-from mesa_evac.continuous.surroundings import Surroundings
+from mesa_evac.continuous.physics import Physics
+from mesa_evac.continuous.spreading import Spreading
 from mesa_evac.continuous.watchdog import Watchdog
+from mesa_evac.crowd.crowd import Crowd
+from mesa_evac.crowd.knowledge import LEVELS
+from mesa_evac.crowd.navigator import Navigator
+from mesa_evac.crowd.scene import Scene
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.groups import Group
-from mesa_evac.kernels.bodies import GONE, INSIDE
-from mesa_evac.kernels.bookkeeping import take_census
+from mesa_evac.kernels.bodies.bookkeeping import take_census
+from mesa_evac.kernels.bodies.packing import GONE, INSIDE
 from mesa_evac.model import EvacuationModel
 from mesa_evac.results.trajectories import Frame
+from mesa_evac.world.world import World
 
 _CENSUS = ("mean_speed", "mean_pressure", "max_pressure", *LEVELS)
 
 
 class ContinuousModel(EvacuationModel):
-    """People who decide, then move. A subclass gives them a body by implementing ``_move``."""
+    """People who decide, then move. A subclass gives them a body by naming its ``_Physics``."""
 
     Parameters: ClassVar[type[ContinuousParameters]] = ContinuousParameters
+    _Physics: ClassVar[type[Physics]]
 
     def __init__(
         self, plan: FloorPlan, groups: Sequence[Group | Mapping[str, Any]] | None = None, **kwargs: Any
     ) -> None:
         super().__init__(plan, groups, **kwargs)
-        parameters = self.parameters
-        self._crowd = Crowd()
-        self._surroundings = Surroundings(plan)
-        self._navigator = Navigator(
-            self._surroundings,
-            self._crowd,
+        parameters, crowd, world = self.parameters, self.internals.roster, World(plan)
+        assert isinstance(crowd, Crowd)
+        navigator = Navigator(
+            world,
+            crowd,
             clearance=parameters.route_clearance,
             inset=parameters.exit_inset,
             threads=parameters.threads,
         )
-        self._knowledge = Knowledge(self._crowd, self._navigator)
-        self._streams_of_people = (
-            Streams(self._crowd, self._surroundings, self._navigator, parameters.manner(), parameters.threads)
-            if parameters.steering
-            else None
-        )
-        self._kinds: list[type[Pedestrian]] = []
-        self._agents_by_row: list[Any] = []
+        self._crowd, self._physics = crowd, self._Physics(crowd, world, self._streams, parameters)
+        self._scene = Scene(crowd, world, self._physics, navigator, self._time, self._streams, parameters)
+        self.internals.scene = self._scene
+        self._spreading = Spreading(crowd, world, navigator, parameters.manner(), parameters.threads)
         self._remaining = sum(group.count for group in self.groups)
-        self._perceived: Perception | None = None
-        self._deciding = False
         self._census: tuple[float, ...] = ()
-        self._arrivals = Arrivals(self)
-        self._arrivals.populate()
-        self._watchdog = Watchdog(self._crowd, parameters.stall_time)
+        self._arrivals = Arrivals(self._scene, self._bring_in)
+        self._arrivals.populate(self.groups)
+        self._watchdog = Watchdog(crowd, parameters.stall_time)
 
     @property
     def people(self) -> int:
@@ -77,35 +71,37 @@ class ContinuousModel(EvacuationModel):
         """``id, x, y, orientation, vx, vy, radius, mass, pressure`` of everyone inside now."""
         return pd.DataFrame(self._snapshot_columns())
 
-    def _move(self, until: float) -> bool:
-        """Run the physics from ``elapsed`` to ``until``. Returns whether anyone's status changed."""
-        raise NotImplementedError
+    def _new_roster(self) -> Crowd:
+        return Crowd(first_id=1)
 
-    def _shape_bodies(self, rows: np.ndarray, group: Group) -> None:
-        """Give new rows whatever their bodies have beyond a radius and a mass."""
+    def _add_person(self, kind: Any, position: Any, traits: Mapping[str, Any]) -> int:
+        row = self._arrivals.add_one(kind, position, traits)
+        self._remaining += 1
+        return row
 
-    def _footprint(self, rows: np.ndarray) -> np.ndarray:
-        """The radius of the disc that must be free where each of these people appears."""
-        return self._crowd.radius[rows]
+    def _remove_person(self, row: int) -> None:
+        if self._crowd.status[row] == INSIDE:
+            self._crowd.set_status(row, GONE)
+            self._remaining -= 1
 
-    def _orientation(self, rows: np.ndarray) -> np.ndarray:
-        direction = self._crowd.direction.take(rows, 0)
-        return np.arctan2(direction[:, 1], direction[:, 0])
+    def _bring_in(self, rows: np.ndarray) -> None:
+        """Make the agents of these rows, or register again those who have been here before."""
+        crowd = self._crowd
+        crowd.make_agents(rows[crowd.exit[rows] < 0], self)
+        for row in rows[crowd.exit[rows] >= 0].tolist():
+            self.register_agent(crowd.agents[row])
+            crowd.agents[row].unique_id = row + 1
 
     def _advance(self) -> None:
         crowd, parameters = self._crowd, self.parameters
         self._arrivals.admit()
-        if self._streams_of_people is not None:
-            self._streams_of_people.update(self.elapsed)
-        self._deciding = True
-        try:
-            decide(self)
-        finally:
-            self._deciding, self._perceived = False, None
+        if parameters.steering:
+            self._spreading.update(self.elapsed)
+        decide(self)
         until = min(round(self.elapsed + parameters.step_length, 9), parameters.time_limit)
         inside, bodies = crowd.inside, crowd.bodies
         before = crowd.position.take(inside, 0) if parameters.stop_after else None
-        if len(bodies) and self._move(until):
+        if len(bodies) and self._physics.move(self.elapsed, until):
             self._let_out(inside, before)
             if parameters.reentry:
                 self._arrivals.wait_to_reenter(bodies[crowd.status[bodies] == GONE])
@@ -128,7 +124,7 @@ class ContinuousModel(EvacuationModel):
         self._count_passages(rows + 1, crowd.exit[rows], crowd.exit_time[rows])
         self._remaining -= 0 if self.parameters.reentry else len(rows)
         for row in rows.tolist():
-            self.deregister_agent(self._agents_by_row[row])
+            self.deregister_agent(crowd.agents[row])
 
     def _ending(self) -> tuple[str, str] | None:
         if self._remaining and self.evacuated == self.parameters.stop_after:
@@ -147,7 +143,7 @@ class ContinuousModel(EvacuationModel):
 
     def _frame(self) -> Frame:
         rows = self._crowd.inside
-        return Frame(rows + 1, self._crowd.position.take(rows, 0), self._orientation(rows))
+        return Frame(rows + 1, self._crowd.position.take(rows, 0), self._physics.orientation(rows))
 
     def _snapshot_columns(self) -> dict[str, np.ndarray]:
         crowd, rows, (ids, position, orientation) = self._crowd, self._crowd.inside, self._frame()
@@ -162,29 +158,16 @@ class ContinuousModel(EvacuationModel):
         }
 
     def _reporters(self) -> dict[str, Any]:
-        census = {name: partial(_from_census, index) for index, name in enumerate(_CENSUS)}
-        return {**super()._reporters(), "inside": partial(_count_inside), **census}
+        census = {
+            name: partial(ContinuousModel._from_census, index=index) for index, name in enumerate(_CENSUS)
+        }
+        return {**super()._reporters(), "inside": partial(ContinuousModel._count_inside), **census}
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        return {**super()._tables(), "knowledge": self._knowledge.table(self.plan.exit_names)}
+        return {**super()._tables(), "knowledge": self._scene.knowledge.table(self.plan.exit_names)}
 
-    @property
-    def _perception(self) -> Perception:
-        if self._perceived is None or self._perceived.changes != self._crowd.changes:
-            blocking = self.parameters.walls_block_hearing
-            self._perceived = Perception(self._crowd, self._surroundings, walls_block_hearing=blocking)
-        return self._perceived
+    def _from_census(self, index: int) -> float:
+        return self._census[index] if self._census else 0
 
-    def _note_move(self, row: int) -> None:
-        """Someone was put elsewhere. Within a step, all still perceive the crowd as it was at its start."""
-        self._crowd.route["goal"][row] = -1
-        if not self._deciding:
-            self._perceived = None
-
-
-def _from_census(index: int, model: ContinuousModel) -> float:
-    return model._census[index] if model._census else 0
-
-
-def _count_inside(model: ContinuousModel) -> int:
-    return len(model._crowd.inside)
+    def _count_inside(self) -> int:
+        return len(self._crowd.inside)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from mesa_evac.continuous.crowd import Crowd
-from mesa_evac.continuous.surroundings import Surroundings
-from mesa_evac.kernels.bodies import BODY, DISC, Lists, State, list_neighbours, pack, survey, unpack
-from mesa_evac.kernels.cells import sort_into_cells
-from mesa_evac.kernels.motion import LONGEST_MOVE, Exits
-from mesa_evac.kernels.segment_index import SegmentIndex
+from mesa_evac.crowd.crowd import Crowd
+from mesa_evac.kernels.bodies.motion import LONGEST_MOVE, Exits
+from mesa_evac.kernels.bodies.packing import BODY, DISC, Lists, State, list_neighbours, pack, survey, unpack
+from mesa_evac.kernels.geometry.cells import sort_into_cells
+from mesa_evac.kernels.geometry.segment_index import SegmentIndex
 from mesa_evac.kernels.threads import BLOCK, shared_out
+from mesa_evac.world.world import World
 
 _pack, _list_neighbours, _unpack = shared_out(pack), shared_out(list_neighbours), shared_out(unpack)
 
@@ -20,13 +20,13 @@ class NeighbourLists:
 
     Args:
         crowd: Whom to pack.
-        surroundings: The plan's indexes.
+        world: The plan's indexes.
         gap: The widest gap across which two bodies act on each other.
         wall_gap: The same for a body and a wall.
     """
 
-    def __init__(self, crowd: Crowd, surroundings: Surroundings, gap: float, wall_gap: float) -> None:
-        self._crowd, self._surroundings = crowd, surroundings
+    def __init__(self, crowd: Crowd, world: World, gap: float, wall_gap: float) -> None:
+        self._crowd, self._world = crowd, world
         self._gap, self._wall_gap = gap, max(wall_gap, LONGEST_MOVE)
         self.lists = _allocate(0, 0, 0)
         self.count = 0
@@ -34,7 +34,7 @@ class NeighbourLists:
 
     def build(self, threads: int, duration: float, state: State | None = None) -> None:
         """Pack the bodies and make lists that should last ``duration``. They grow as they need."""
-        rows, surroundings, state = self._crowd.bodies, self._surroundings, state or self._crowd.state
+        rows, world, state = self._crowd.bodies, self._world, state or self._crowd.state
         self.count = len(rows)
         self.smallest, largest, self.fastest, keenest = survey(
             rows, state.radius, state.velocity, state.desired_speed
@@ -42,7 +42,7 @@ class NeighbourLists:
         self.leeway = min(max(1.1 * self.fastest, 0.4 * keenest) * duration + 0.02, 0.25)
         gap, wall_range = self._gap + 2 * self.leeway, self._wall_gap + self.leeway
         cells = sort_into_cells(state.position, rows, 2 * largest + gap)
-        walls = surroundings.walls("forces", largest + self._wall_gap + 0.25)
+        walls = world.walls("forces", largest + self._wall_gap + 0.25)
         if self.count > len(self.lists.discs):
             self._grow(8 * BLOCK, BLOCK)
         packing = walls, self._exit_lines, wall_range
@@ -50,7 +50,7 @@ class NeighbourLists:
             need := _pack(threads, self.count, state, cells, self.lists, *packing)[0]
         ) > self.lists.walls_a_block:
             self._grow(0, 2 * need)
-        listing = surroundings.sight, self._exit_lines, gap, largest
+        listing = world.sight, self._exit_lines, gap, largest
         while (
             need := _list_neighbours(threads, self.count, cells, self.lists, *listing)[0]
         ) > self.lists.neighbours_a_block:
@@ -71,14 +71,14 @@ class NeighbourLists:
         return bool(changed)
 
     def exits(self, runout: float, *, orderly: bool) -> Exits:
-        crowd, exit_of_line = self._crowd, self._surroundings.plan.exit_of_segment
+        crowd, exit_of_line = self._crowd, self._world.plan.exit_of_segment
         return Exits(
             self._exit_lines, exit_of_line, runout, crowd.exit, crowd.exit_time, crowd.route, orderly
         )
 
     @property
     def _exit_lines(self) -> SegmentIndex:
-        return self._surroundings.exits("passing", 0.25 + 2 * LONGEST_MOVE)
+        return self._world.exits("passing", 0.25 + 2 * LONGEST_MOVE)
 
     def _grow(self, neighbours: int, walls: int) -> None:
         lists = self.lists

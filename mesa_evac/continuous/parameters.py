@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import field_validator
 
 from mesa_evac.behaviours.parameters import RuleParameters
-from mesa_evac.continuous.agents import InformedPedestrian, UninformedPedestrian
+from mesa_evac.behaviours.pedestrians import InformedPedestrian, UninformedPedestrian
 from mesa_evac.geometry.shapes import as_area
 from mesa_evac.groups import Traits
 from mesa_evac.kernels.manner import Manner

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,17 +9,19 @@ import numpy as np
 from mesa_evac.continuous.model import ContinuousModel
 from mesa_evac.continuous.neighbour_lists import NeighbourLists
 from mesa_evac.continuous.parameters import ContinuousParameters
+from mesa_evac.continuous.physics import Physics, for_threads
 from mesa_evac.continuous.steering import Steering
-from mesa_evac.geometry.plan import FloorPlan
-from mesa_evac.groups import Group
-from mesa_evac.kernels.force_laws import Repulsion
-from mesa_evac.kernels.forces import CONTACT, LOAD, Laws, Work
+from mesa_evac.crowd.crowd import Crowd
+from mesa_evac.kernels.bodies.motion import Exits
+from mesa_evac.kernels.discs.force_laws import Repulsion
+from mesa_evac.kernels.discs.forces import CONTACT, LOAD, Laws, Work
+from mesa_evac.kernels.discs.stepping import advance
 from mesa_evac.kernels.manner import Manner
-from mesa_evac.kernels.social_force import advance
-from mesa_evac.kernels.threads import thread_count
 from mesa_evac.parameters import parameter
+from mesa_evac.seeds import RandomStreams
+from mesa_evac.world.world import World
 
-HELBING = {
+HELBING: dict[str, Any] = {
     "repulsion_strength": 2000.0,
     "repulsion_range": 0.08,
     "wall_strength": 2000.0,
@@ -101,65 +102,29 @@ class SocialForceParameters(ContinuousParameters):
         return super().manner()._replace(time_gap=self.time_gap, time_gap_growth=self.time_gap_growth)
 
 
-class SocialForceModel(ContinuousModel):
-    """Discs under desire, social, body and friction forces, on any floor plan.
-
-    m dv/dt = m (v0 e - v) / tau + sum (A exp(h / B) + K max(h, 0)) n + kappa max(h, 0) (dv . t) t
-
-    where h is the overlap with another person or a wall, n the normal and t the tangent. The defaults
-    describe ordinary walking: with ``steering``, people lower v0 and turn e to suit those ahead of them.
-
-    >>> plan = FloorPlan("POLYGON ((0 0, 8 0, 8 5, 0 5, 0 0))", {"east": "LINESTRING (8 2, 8 3)"})
-    >>> SocialForceModel(plan, people=10, run_seed=1).run().summary["exits"]
-    {'east': 10}
-    """
-
-    Parameters: ClassVar[type[SocialForceParameters]] = SocialForceParameters
-    name = "social_force"
-
-    def __init__(
-        self, plan: FloorPlan, groups: Sequence[Group | Mapping[str, Any]] | None = None, **kwargs: Any
-    ) -> None:
-        super().__init__(plan, groups, **kwargs)
-        self._laws = _laws(self.parameters)
-        self._neighbours = NeighbourLists(
-            self._crowd,
-            self._surroundings,
-            self._laws.people.reach,
-            self._laws.walls.reach + float(self._laws.wall_margin),
-        )
+class Discs(Physics):
+    def __init__(self, crowd: Crowd, world: World, stream: RandomStreams, parameters: Any) -> None:
+        self._steering = Steering(crowd, world, parameters.manner(), stream("right of way"))
         self._work: tuple[tuple[int, ...], Work] | None = None
-        manner, rng = self.parameters.manner(), self.stream("right of way")
-        self._steering = Steering(self._crowd, self._surroundings, manner, rng)
+        super().__init__(crowd, world, stream, parameters)
 
-    def _move(self, until: float) -> bool:
-        parameters, neighbours = self.parameters, self._neighbours
-        threads = thread_count(parameters.threads, len(self._crowd.bodies))
-        run = advance if threads == 1 else getattr(advance, "py_func", advance)
-        exits = neighbours.exits(parameters.exit_runout, orderly=parameters.steering)
-        walls = self._surroundings.sight.segments
-        softness = min(parameters.repulsion_range, parameters.wall_range + float(self._laws.wall_margin))
-        now, changed = self.elapsed, False
-        while now < until and len(self._crowd.bodies):
-            stop = min(until, self._steering.update(threads, now)) if parameters.steering else until
-            neighbours.build(threads, stop - now)
-            longest_move = min(softness, neighbours.longest_move)
-            limits = parameters.time_step, longest_move, neighbours.fastest, neighbours.leeway
-            work = self._work_for(threads)
-            now = run(
-                threads,
-                neighbours.count,
-                neighbours.lists,
-                work,
-                self._laws,
-                walls,
-                exits,
-                now,
-                stop,
-                *limits,
-            )
-            changed |= neighbours.store(threads)
-        return changed
+    def configure(self, parameters: Any) -> None:
+        super().configure(parameters)
+        self._laws = laws = _laws(parameters)
+        margin = float(laws.wall_margin)
+        self._neighbours = NeighbourLists(
+            self._crowd, self._world, laws.people.reach, laws.walls.reach + margin
+        )
+        self._softness = min(parameters.repulsion_range, parameters.wall_range + margin)
+
+    def _advance(self, threads: int, exits: Exits, now: float, until: float) -> float:
+        parameters, neighbours = self._parameters, self._neighbours
+        stop = min(until, self._steering.update(threads, now)) if parameters.steering else until
+        neighbours.build(threads, stop - now)
+        longest_move = min(self._softness, neighbours.longest_move)
+        limits = parameters.time_step, longest_move, neighbours.fastest, neighbours.leeway
+        physics = neighbours.lists, self._work_for(threads), self._laws, self._world.sight.segments, exits
+        return for_threads(advance, threads)(threads, neighbours.count, *physics, now, stop, *limits)
 
     def _work_for(self, threads: int) -> Work:
         lists = self._neighbours.lists
@@ -169,6 +134,25 @@ class SocialForceModel(ContinuousModel):
             contacts, loads = np.empty(len(lists.neighbours), CONTACT), np.empty(sizes[1], LOAD)
             self._work = sizes, Work(scratch, contacts, loads, np.empty((2, sizes[1], 2), np.float32))
         return self._work[1]
+
+
+class SocialForceModel(ContinuousModel):
+    """Discs under desire, social, body and friction forces, on any floor plan.
+
+    m dv/dt = m (v0 e - v) / tau + sum (A exp(h / B) + K max(h, 0)) n + kappa max(h, 0) (dv . t) t
+
+    where h is the overlap with another person or a wall, n the normal and t the tangent. The defaults
+    describe ordinary walking: with ``steering``, people lower v0 and turn e to suit those ahead of them.
+
+    >>> from mesa_evac import FloorPlan
+    >>> plan = FloorPlan("POLYGON ((0 0, 8 0, 8 5, 0 5, 0 0))", {"east": "LINESTRING (8 2, 8 3)"})
+    >>> SocialForceModel(plan, people=10, run_seed=1).run().summary["exits"]
+    {'east': 10}
+    """
+
+    Parameters: ClassVar[type[SocialForceParameters]] = SocialForceParameters
+    name = "social_force"
+    _Physics = Discs
 
 
 def _laws(parameters: SocialForceParameters) -> Laws:

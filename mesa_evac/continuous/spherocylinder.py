@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,12 +10,12 @@ import numpy as np
 from mesa_evac.continuous.model import ContinuousModel
 from mesa_evac.continuous.neighbour_lists import NeighbourLists
 from mesa_evac.continuous.parameters import ContinuousParameters
-from mesa_evac.geometry.plan import FloorPlan
-from mesa_evac.groups import Group
-from mesa_evac.kernels.capsules import Material
-from mesa_evac.kernels.spherocylinder import LONGEST_STAGE, advance, stable_step
-from mesa_evac.kernels.spherocylinder_state import LANES, MOST_WALLS, PAIRS, ROD, Laws, Work, fit_rods
-from mesa_evac.kernels.threads import BLOCK, thread_count
+from mesa_evac.continuous.physics import Physics, for_threads
+from mesa_evac.kernels.bodies.motion import Exits
+from mesa_evac.kernels.spherocylinders.capsules import Material
+from mesa_evac.kernels.spherocylinders.state import LANES, MOST_WALLS, PAIRS, ROD, Laws, Work, fit_rods
+from mesa_evac.kernels.spherocylinders.stepping import LONGEST_STAGE, advance, stable_step
+from mesa_evac.kernels.threads import BLOCK
 from mesa_evac.parameters import Distribution, PerPerson, parameter, with_defaults
 
 _NOISE_UNIT = 114 * 10 * 0.5
@@ -95,6 +94,51 @@ class SpherocylinderParameters(_Bodies):  # type: ignore[valid-type, misc]
     )
 
 
+class Rods(Physics):
+    def configure(self, parameters: Any) -> None:
+        super().configure(parameters)
+        self._laws = _laws(parameters)
+        self._neighbours = NeighbourLists(self._crowd, self._world, 0.0, 0.0)
+        self._tiles = np.zeros((0, 0), PAIRS)
+
+    @property
+    def _rods(self) -> np.ndarray:
+        return self._crowd.column("rod", _NO_ROD).view(ROD)
+
+    def shape(self, rows: np.ndarray) -> None:
+        rods = self._rods
+        rods["length"][rows] = self._parameters.draw("body_length", len(rows), self._stream("body_length"))
+        rods["phase"][rows] = self._stream("noise phase").uniform(0, 2 * np.pi, len(rows))
+        rods["headway"][rows] = 1.0
+
+    def footprint(self, rows: np.ndarray) -> np.ndarray:
+        return np.maximum(self._rods["length"][rows] / 2, self._crowd.radius[rows])
+
+    def orientation(self, rows: np.ndarray) -> np.ndarray:
+        ux, uy = self._rods["ux"][rows], self._rods["uy"][rows]
+        return np.where((ux == 0) & (uy == 0), super().orientation(rows), np.arctan2(-ux, uy))
+
+    def move(self, now: float, until: float) -> bool:
+        crowd, reach = self._crowd, self._crowd.column("reach", 0.0)
+        lightest = fit_rods(self._rods, crowd.bodies, crowd.radius, crowd.mass, reach)
+        self._step = min(self._parameters.time_step, stable_step(self._laws.material, lightest))
+        return super().move(now, until)
+
+    def _advance(self, threads: int, exits: Exits, now: float, until: float) -> float:
+        crowd, neighbours = self._crowd, self._neighbours
+        neighbours.build(threads, until - now, crowd.state._replace(radius=crowd.column("reach", 0.0)))
+        physics = neighbours.lists, self._work_for(threads), self._laws, self._world.sight.segments, exits
+        run = for_threads(advance, threads)
+        return run(threads, neighbours.count, *physics, now, until, self._step, neighbours.leeway)
+
+    def _work_for(self, threads: int) -> Work:
+        lists = self._neighbours.lists
+        shape = len(lists.discs) // BLOCK, lists.neighbours_a_block // LANES + 1
+        if self._tiles.shape != shape:
+            self._tiles = np.zeros(shape, PAIRS)
+        return Work(self._rods, self._tiles, np.zeros(shape[0], int), np.empty((threads, MOST_WALLS, 5)))
+
+
 class SpherocylinderModel(ContinuousModel):
     """Bodies that are wider than deep, which press, rub and turn, on any floor plan.
 
@@ -103,6 +147,7 @@ class SpherocylinderModel(ContinuousModel):
     where each contact F is a spring and a dashpot along the normal and another pair, within the Coulomb
     limit, along the tangent (Hidalgo, Parisi and Zuriguel, 2017). ``radius`` is half the depth of a body.
 
+    >>> from mesa_evac import FloorPlan
     >>> plan = FloorPlan("POLYGON ((0 0, 8 0, 8 5, 0 5, 0 0))", {"east": "LINESTRING (8 2, 8 3)"})
     >>> SpherocylinderModel(plan, people=10, run_seed=1).run().summary["exits"]
     {'east': 10}
@@ -110,59 +155,10 @@ class SpherocylinderModel(ContinuousModel):
 
     Parameters: ClassVar[type[SpherocylinderParameters]] = SpherocylinderParameters
     name = "spherocylinder"
-
-    def __init__(
-        self, plan: FloorPlan, groups: Sequence[Group | Mapping[str, Any]] | None = None, **kwargs: Any
-    ) -> None:
-        super().__init__(plan, groups, **kwargs)
-        self._laws = _laws(self.parameters)
-        self._neighbours = NeighbourLists(self._crowd, self._surroundings, 0.0, 0.0)
-        self._tiles = np.zeros((0, 0), PAIRS)
-
-    @property
-    def _rods(self) -> np.ndarray:
-        return self._crowd.column("rod", _NO_ROD).view(ROD)
-
-    def _shape_bodies(self, rows: np.ndarray, group: Group) -> None:
-        rods = self._rods
-        rods["length"][rows] = self.parameters.draw("body_length", len(rows), self.stream("body_length"))
-        rods["phase"][rows] = self.stream("noise phase").uniform(0, 2 * np.pi, len(rows))
-        rods["headway"][rows] = 1.0
-
-    def _footprint(self, rows: np.ndarray) -> np.ndarray:
-        return np.maximum(self._rods["length"][rows] / 2, self._crowd.radius[rows])
-
-    def _orientation(self, rows: np.ndarray) -> np.ndarray:
-        ux, uy = self._rods["ux"][rows], self._rods["uy"][rows]
-        return np.where((ux == 0) & (uy == 0), super()._orientation(rows), np.arctan2(-ux, uy))
+    _Physics = Rods
 
     def _snapshot_columns(self) -> dict[str, np.ndarray]:
-        return {**super()._snapshot_columns(), "length": 2 * self._footprint(self._crowd.inside)}
-
-    def _move(self, until: float) -> bool:
-        parameters, crowd, neighbours = self.parameters, self._crowd, self._neighbours
-        threads = thread_count(parameters.threads, len(crowd.bodies))
-        run = advance if threads == 1 else getattr(advance, "py_func", advance)
-        exits = neighbours.exits(parameters.exit_runout, orderly=parameters.steering)
-        walls = self._surroundings.sight.segments
-        reach = crowd.column("reach", 0.0)
-        lightest = fit_rods(self._rods, crowd.bodies, crowd.radius, crowd.mass, reach)
-        step = min(parameters.time_step, stable_step(self._laws.material, lightest))
-        circles = crowd.state._replace(radius=reach)
-        now, changed = self.elapsed, False
-        while now < until and len(crowd.bodies):
-            neighbours.build(threads, until - now, circles)
-            physics = neighbours.lists, self._work_for(threads), self._laws, walls, exits
-            now = run(threads, neighbours.count, *physics, now, until, step, neighbours.leeway)
-            changed |= neighbours.store(threads)
-        return changed
-
-    def _work_for(self, threads: int) -> Work:
-        lists = self._neighbours.lists
-        shape = len(lists.discs) // BLOCK, lists.neighbours_a_block // LANES + 1
-        if self._tiles.shape != shape:
-            self._tiles = np.zeros(shape, PAIRS)
-        return Work(self._rods, self._tiles, np.zeros(shape[0], int), np.empty((threads, MOST_WALLS, 5)))
+        return {**super()._snapshot_columns(), "length": 2 * self._physics.footprint(self._crowd.inside)}
 
 
 def _laws(parameters: SpherocylinderParameters) -> Laws:

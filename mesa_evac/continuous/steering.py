@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from mesa_evac.continuous.crowd import Crowd
-from mesa_evac.continuous.surroundings import Surroundings
-from mesa_evac.kernels.cells import sort_into_cells
-from mesa_evac.kernels.giving_way import CLAIM, give_way
-from mesa_evac.kernels.headings import FAN
+from mesa_evac.crowd.crowd import Crowd
+from mesa_evac.kernels.discs.giving_way import CLAIM, give_way
+from mesa_evac.kernels.discs.headings import FAN
+from mesa_evac.kernels.discs.steering import steer
+from mesa_evac.kernels.discs.walkers import HABIT, INTERVAL, VIEW, WALKER, describe, follow_out
+from mesa_evac.kernels.geometry.cells import sort_into_cells
 from mesa_evac.kernels.manner import Manner
-from mesa_evac.kernels.steering import steer
-from mesa_evac.kernels.steering_walkers import HABIT, INTERVAL, VIEW, WALKER, describe, follow_out
 from mesa_evac.kernels.threads import shared_out
+from mesa_evac.world.world import World
 
 _describe, _steer = shared_out(describe), shared_out(steer)
 _CELL = 0.7
@@ -24,16 +24,14 @@ class Steering:
 
     Args:
         crowd: Who steers.
-        surroundings: The plan's indexes.
+        world: The plan's indexes.
         manner: The constants.
         rng: Draws the order in which the streams to the exits have the right of way.
     """
 
-    def __init__(
-        self, crowd: Crowd, surroundings: Surroundings, manner: Manner, rng: np.random.Generator
-    ) -> None:
-        self._crowd, self._surroundings, self._manner = crowd, surroundings, manner
-        self._precedence = rng.permutation(len(surroundings.plan.exits))
+    def __init__(self, crowd: Crowd, world: World, manner: Manner, rng: np.random.Generator) -> None:
+        self._crowd, self._world, self._manner = crowd, world, manner
+        self._precedence = rng.permutation(len(world.plan.exits))
         self._walkers = np.empty(0, WALKER)
         self._last_look = self._next_look = 0.0
         self._held_up = self._claiming = False
@@ -46,7 +44,7 @@ class Steering:
         return self._next_look
 
     def _look(self, threads: int, now: float) -> None:
-        crowd, rows, walls = self._crowd, self._crowd.bodies, self._surroundings.walls("steering", VIEW / 2)
+        crowd, rows, walls = self._crowd, self._crowd.bodies, self._world.walls("steering", VIEW / 2)
         most = len(rows) + len(self._walkers)
         walkers, spots = np.empty(most, WALKER), np.empty((most, 2))
         _describe(threads, len(rows), crowd.state, crowd.route, rows, walls, now, walkers, spots)
@@ -64,7 +62,7 @@ class Steering:
             walkers,
             cells,
             walls,
-            self._surroundings.exits("steering", 0.0),
+            self._world.exits("steering", 0.0),
             manner,
             *scratch,
             habits,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mesa_evac.continuous.crowd import Crowd
+from mesa_evac.crowd.crowd import Crowd
 from mesa_evac.geometry.shapes import place
 
 _HEADWAY = 0.5

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mesa_evac.geometry.plan import FloorPlan
-from mesa_evac.kernels.corners import CORNER
+from mesa_evac.kernels.routes.corners import CORNER
 
 _SHORT_WALL = 1.0
 _GENTLE_TURN = np.radians(30)

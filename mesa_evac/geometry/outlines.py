@@ -8,7 +8,7 @@ from shapely.geometry.base import BaseGeometry
 
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.shapes import reaches_further, rings, segments
-from mesa_evac.kernels.sightlines import Outlines
+from mesa_evac.kernels.senses.sightlines import Outlines
 
 _MARGIN = 0.02
 

@@ -9,7 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from mesa_evac.geometry.shapes import parts
-from mesa_evac.kernels.darts import throw_darts
+from mesa_evac.kernels.geometry.darts import throw_darts
 
 _DENSEST = np.pi / np.sqrt(12)
 _DENSEST_BY_CHANCE = 0.5

@@ -16,7 +16,7 @@ from shapely.geometry.base import BaseGeometry
 from mesa_evac.errors import InputError
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.shapes import parts
-from mesa_evac.kernels.floor_field_terms import DX, DY
+from mesa_evac.kernels.grids.floor_field_terms import DX, DY
 
 MAX_CELLS = 10_000_000
 NARROWEST_DOOR = 0.2

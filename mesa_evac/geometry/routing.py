@@ -14,9 +14,9 @@ from shapely.geometry.base import BaseGeometry
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.shapes import line_segments, parts
 from mesa_evac.geometry.waypoints import MOST_TURN, SLACK, find_waypoints
-from mesa_evac.kernels.routes import Graph, best_anchor, link_anchors, measure_ways
-from mesa_evac.kernels.segment_index import index_segments, is_clear
-from mesa_evac.kernels.segments import BEHIND, unit_vector
+from mesa_evac.kernels.geometry.segment_index import index_segments, is_clear
+from mesa_evac.kernels.geometry.segments import BEHIND, unit_vector
+from mesa_evac.kernels.routes.ways import Graph, best_anchor, link_anchors, measure_ways
 
 _REMEMBERED_POINTS = 256
 

@@ -9,7 +9,7 @@ import shapely
 
 from mesa_evac.geometry.corners import wall_ends
 from mesa_evac.geometry.plan import FloorPlan
-from mesa_evac.kernels.segment_index import index_segments, measure_distances
+from mesa_evac.kernels.geometry.segment_index import index_segments, measure_distances
 
 SLACK = 0.002
 """Waypoints keep this much more than the clearance, so that rounding never closes a way."""

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from contextlib import nullcontext
+from typing import Any
 
 import numpy as np
 from mesa.discrete_space import Cell, CellAgent
 
-if TYPE_CHECKING:
-    from mesa_evac.grid.model import GridModel
+from mesa_evac.errors import InputError
+from mesa_evac.grid.board import ABSENT, Board
 
 
 class GridPedestrian(CellAgent):
@@ -18,44 +19,60 @@ class GridPedestrian(CellAgent):
     passage. A subclass's ``step()`` runs once a Mesa step, before the updates.
     """
 
-    _is_person = True
-    model: GridModel
+    model: Any
 
-    def __init__(self, model: GridModel, cell: Cell | None = None) -> None:
+    def __init__(self, model: Any, cell: Cell | None = None) -> None:
+        internals = model.internals
+        if internals.board is None:
+            raise InputError(f"{type(self).__name__} needs a grid model. Derive it from Pedestrian.")
+        self._board: Board = internals.board
         if cell is not None:
-            model._check_room(model.grid.number_of(cell))
-        with model._joining():
-            super().__init__(model)
-            self.unique_id = model._enrol(self)
+            self._board.check_room(model.grid.number_of(cell))
+        if (row := internals.roster.take_reserved()) is None:
+            with internals.joining():
+                row = internals.add_person(type(self), None, {})
+        else:
+            self._board.note_agent()
+        self._row, internals.roster.agents[row] = row, self
+        super().__init__(model)
+        self.unique_id = row
         if cell is not None:
             self.cell = cell
 
     @property
     def cell(self) -> Cell | None:
         """The cell of ``model.grid`` that this person is on. Assign to it to move them."""
-        number = self.model._crowd.cell[self.unique_id]
+        number = self._board.cell[self._row]
         return self.model.grid.cell_of(number) if number >= 0 else None
 
     @cell.setter
     def cell(self, cell: Cell | None) -> None:
-        self.model._move(self.unique_id, None if cell is None else self.model.grid.number_of(cell))
+        board, row = self._board, self._row
+        old, new = int(board.cell[row]), ABSENT if cell is None else self.model.grid.number_of(cell)
+        if new == old:
+            return
+        if new >= 0:
+            if board.gone[row]:
+                raise InputError(f"person {row} has left the model. Add a new GridPedestrian instead.")
+            board.check_room(new)
+        with self.model.internals.joining() if old < 0 else nullcontext():
+            board.move(row, new)
 
     @property
     def position(self) -> np.ndarray | None:
         """The centre of the cell in the plan's metres. Reading it does not build ``model.grid``."""
-        number = self.model._crowd.cell[self.unique_id]
-        return self.model._raster.centres(np.array([number]))[0] if number >= 0 else None
+        number = self._board.cell[self._row]
+        return self._board.raster.centres(np.array([number]))[0] if number >= 0 else None
 
     @property
     def start_time(self) -> float:
         """Until this time the person stands still. Assign to it to hold or release them."""
-        return float(self.model._crowd.start[self.unique_id] * self.model._update_duration)
+        return float(self._board.start[self._row] * self._board.update_duration)
 
     @start_time.setter
     def start_time(self, time: float) -> None:
-        self.model._hold(self.unique_id, time)
+        self._board.hold(self._row, time)
 
     def remove(self) -> None:
         super().remove()
-        self.model._crowd.agents[self.unique_id] = None
-        self.model._stepping.pop(self.unique_id, None)
+        self._board.gone[self._row] = True

@@ -11,8 +11,8 @@ from mesa_evac.geometry.shapes import parts, place
 from mesa_evac.grid.model import GridModel
 from mesa_evac.grid.parameters import MAX_WEIGHT, Adjustable, FloorFieldParameters
 from mesa_evac.grid.potentials import fire_repulsion, position_attraction
-from mesa_evac.kernels.floor_field import MAX_FIELDS, Fields, Steps, Walkers, advance
-from mesa_evac.kernels.floor_field_terms import DX, DY, STANDING, Floor, Rule
+from mesa_evac.kernels.grids.floor_field import MAX_FIELDS, Fields, Steps, Walkers, advance
+from mesa_evac.kernels.grids.floor_field_terms import DX, DY, Floor, Rule
 
 _OWN_FIELDS = MAX_FIELDS - 2
 _ANGLES = np.arctan2(DY, DX)
@@ -88,19 +88,19 @@ class FloorFieldModel(GridModel):
             ) from None
         if np.isnan(array).any():
             raise InputError(f"field {shorten(name)} holds NaN. Give every cell a number.")
-        self._check_new_field(name)
+        self._board.check_new_field(name)
         self._check_weight(name, weight)
         self._add_field(name, array)
-        self._weights[name] = float(weight)
+        self._board.weights[name] = float(weight)
         return array
 
     def set_field_weight(self, name: str, weight: float) -> None:
         """Weigh a field of your own: one from ``add_field``, or a layer that you created on the grid."""
-        own = set(self._fields) - self._built_in
+        own = set(self._board.arrays) - self._board.built_in
         if name not in own:
             raise InputError(f"there is no field {shorten(name)} of your own. {suggestion(name, own)}")
         self._check_weight(name, weight)
-        self._weights[name] = float(weight)
+        self._board.weights[name] = float(weight)
 
     def _check_weight(self, name: str, weight: Any) -> None:
         if not isinstance(weight, int | float | np.number) or not abs(float(weight)) <= MAX_WEIGHT:
@@ -108,25 +108,21 @@ class FloorFieldModel(GridModel):
                 f"the weight of {name!r} is {shorten(weight)}: it must be a number within "
                 f"{MAX_WEIGHT:,.0f} of 0."
             )
-        if len({*self._weights, name}) > _OWN_FIELDS:
+        if len({*self._board.weights, name}) > _OWN_FIELDS:
             raise InputError(f"a model weighs at most {_OWN_FIELDS} fields of your own. Add some together.")
 
-    def _drop_field(self, name: str) -> None:
-        super()._drop_field(name)
-        self._weights.pop(name, None)
+    def _stepping_rule(self) -> tuple[int, float]:
+        given = self.parameters
+        return 8 if given.neighborhood == "moore" else 4, given.cell_size / given.walking_speed
 
     def _prepare(self) -> None:
         given, shape = self.parameters, self._raster.shape
-        self._directions = 8 if given.neighborhood == "moore" else 4
-        self._update_duration = given.cell_size / given.walking_speed
         self._exit_cells = self._count_exit_cells()
-        self._weights: dict[str, float] = {}
-        self._motion = np.full(self._raster.floor.size, STANDING, np.uint8)
         self._call: _Call | None = None
         self._fire_seen, self._fire_radius_seen = self._burning(), given.fire_radius
         self._computed = self._from_fire()
-        self._fields |= {name: values.copy() for name, values in self._computed.items()}
-        self._fields |= {"fire": self._fire_seen.copy(), "trace": np.zeros(shape)}
+        self._board.arrays |= {name: values.copy() for name, values in self._computed.items()}
+        self._board.arrays |= {"fire": self._fire_seen.copy(), "trace": np.zeros(shape)}
 
     def _count_exit_cells(self) -> int:
         """A line across the floor is an exit from both sides, but its width counts once."""
@@ -159,13 +155,13 @@ class FloorFieldModel(GridModel):
 
     def _read_fields(self) -> None:
         """Follow a change of the fire. What the user has added to S or F stays."""
-        fire, radius = self._fields["fire"], self.parameters.fire_radius
-        if radius != self._fire_radius_seen or (self._fields_lent and (fire != self._fire_seen).any()):
+        fire, radius = self._board.arrays["fire"], self.parameters.fire_radius
+        if radius != self._fire_radius_seen or (self._board.lent and (fire != self._fire_seen).any()):
             self._fire_seen, self._fire_radius_seen = fire.copy(), radius
             self._call = None
             before, self._computed = self._computed, self._from_fire()
             for name, values in self._computed.items():
-                self._fields[name][:] = self._fields[name] - before[name] + values
+                self._board.arrays[name][:] = self._board.arrays[name] - before[name] + values
 
     def _update(self, ids: np.ndarray, cells: np.ndarray, standing: np.ndarray, until: int) -> Any:
         if self._call is None or self._call.parameters is not self.parameters or self._call.room < len(ids):
@@ -178,25 +174,25 @@ class FloorFieldModel(GridModel):
         return now, moving, passages[:passed]
 
     def _new_call(self, room: int) -> _Call:
-        raster, fields, cells = self._raster, self._fields, len(self._motion)
+        raster, fields, cells = self._raster, self._board.arrays, len(self._board.motion)
         floor = Floor(
             raster.shape[1], raster.step, raster.links.ravel(), raster.doors.ravel(),
-            fields["fire"].ravel(), self._crowd.count.ravel(), self._motion, fields["trace"].ravel(),
+            fields["fire"].ravel(), self._board.count.ravel(), self._board.motion, fields["trace"].ravel(),
             *(self._call.floor[-3:] if self._call else (np.zeros(cells), *np.zeros((2, cells), np.int32))),
         )  # fmt: skip
         scratch = *np.empty((3, room), np.uint32), *np.empty((2, room)), np.empty(room, np.int64)
-        most = room * self._directions + 1
+        most = room * self._board.directions + 1
         owner, direction, target = np.empty((3, most), np.uint32)
         steps = Steps(owner, direction, target, np.empty(most))
         return _Call(self.parameters, room, floor, self._rule(), scratch, steps)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**super().__getstate__(), "_call": None}  # its views would come back as copies
+        return {**vars(self), "_call": None}  # its views would come back as copies
 
     def _rule(self) -> Rule:
         given = self.parameters
         return Rule(
-            directions=self._directions,
+            directions=self._board.directions,
             repulsion=given.repulsion_weight,
             repulsion_radius=given.repulsion_radius,
             attraction=given.attraction_weight,
@@ -214,29 +210,20 @@ class FloorFieldModel(GridModel):
 
     def _weighted_fields(self) -> Fields:
         given = self.parameters
-        fire_weight = given.fire_weight if self._fields_lent or given.fire is not None else 0.0
-        weights = {"static": given.static_weight, "fire_repulsion": fire_weight, **self._weights}
+        fire_weight = given.fire_weight if self._board.lent or given.fire is not None else 0.0
+        weights = {"static": given.static_weight, "fire_repulsion": fire_weight, **self._board.weights}
         used = {name: weight for name, weight in weights.items() if weight}
-        values = [np.asarray(self._fields[name], dtype=float).ravel() for name in used]
+        values = [np.asarray(self._board.arrays[name], dtype=float).ravel() for name in used]
         values += [_NO_FIELD] * (MAX_FIELDS - len(values))
         return Fields(tuple(values), np.array(list(used.values())))
 
-    def _touched(self, cell: int) -> None:
-        super()._touched(cell)
-        self._motion[cell] = STANDING
-
-    def _hold(self, row: int, time: float) -> None:
-        super()._hold(row, time)
-        if self._crowd.cell[row] >= 0 and self._crowd.start[row] > self.updates:
-            self._motion[self._crowd.cell[row]] = STANDING
-
     def _orientations(self, cells: np.ndarray) -> np.ndarray:
-        return _ANGLES[self._motion[cells]]
+        return _ANGLES[self._board.motion[cells]]
 
     def _ending(self) -> tuple[str, str] | None:
         ending = super()._ending()
         if ending and ending[0] == "time_limit" and self.parameters.fire_blocks and self._fire_seen.any():
-            trapped = self._crowd.count[~self._raster.reachable_around(self._fire_seen)].sum()
+            trapped = self._board.count[~self._raster.reachable_around(self._fire_seen)].sum()
             return ending[0], ending[1] + (f"; fire cuts off {trapped:,} of them" if trapped else "")
         return ending
 

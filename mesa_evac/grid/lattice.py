@@ -13,7 +13,7 @@ from mesa_evac.geometry.raster import Raster
 from mesa_evac.grid.model import GridModel
 from mesa_evac.grid.parameters import MAX_WEIGHT, Adjustable, LatticeParameters
 from mesa_evac.grid.statistics import FluxBlocks, autocorrelation_table, new_tally, site_table
-from mesa_evac.kernels.lattice import (
+from mesa_evac.kernels.grids.lattice import (
     ALONG_BITS,
     BLOCK,
     EXIT_BITS,
@@ -91,12 +91,12 @@ class LatticeModel(GridModel):
         )
         self._tally = new_tally(raster, warm_up, given.sample_interval, given.max_lag)
         self._blocks = FluxBlocks()
-        self._fields |= {"appeal": np.zeros(raster.shape, np.float32), "visits": self._tally.visits}
-        self._read_only.add("visits")
+        self._board.arrays |= {"appeal": np.zeros(raster.shape, np.float32), "visits": self._tally.visits}
+        self._board.read_only.add("visits")
 
     def _read_fields(self) -> None:
-        appeal, quantum = self._fields["appeal"], self.parameters.quantum
-        if self._fields_lent or quantum != self._quantum_seen:
+        appeal, quantum = self._board.arrays["appeal"], self.parameters.quantum
+        if self._board.lent or quantum != self._quantum_seen:
             if not 0 <= appeal.min() <= appeal.max() <= MAX_WEIGHT:
                 x, y = np.argwhere(~((appeal >= 0) & (appeal <= MAX_WEIGHT)))[0]
                 raise InputError(
@@ -108,7 +108,7 @@ class LatticeModel(GridModel):
 
     def _update(self, ids: np.ndarray, cells: np.ndarray, standing: np.ndarray, until: int) -> Any:
         given, tally = self.parameters, self._tally
-        count, appeal = self._crowd.count.ravel(), self._fields["appeal"].ravel()
+        count, appeal = self._board.count.ravel(), self._board.arrays["appeal"].ravel()
         passages = np.empty((len(ids) + _SPARE_PASSAGES, 4), np.int64)
         now, moving, passed = advance(
             Sites(self._raster.shape[1], self._sides, self._entries, count, appeal, self._pull),

@@ -11,7 +11,7 @@ import shapely
 from mesa_evac.errors import InputError
 from mesa_evac.geometry.raster import Raster
 from mesa_evac.geometry.shapes import place
-from mesa_evac.grid.crowd import Crowd
+from mesa_evac.grid.board import Board
 from mesa_evac.groups import Group
 
 GROUP_KEYS = {"count", "name", "area", "positions", "arrival_time", "start_delay", "agent_class"}
@@ -74,15 +74,15 @@ class Arrivals:
     def next_due(self) -> float:
         return self._due[self.waiting[0]] if len(self.waiting) else np.inf
 
-    def admit(self, crowd: Crowd, now: int, rng: np.random.Generator) -> np.ndarray:
+    def admit(self, board: Board, now: int, rng: np.random.Generator) -> np.ndarray:
         """Put those who are due on cells, and return their ids. Who finds no room waits, but at the start."""
         due = self.waiting[: np.searchsorted(self._due[self.waiting], now, side="right")]
-        count = crowd.count.reshape(-1)
+        count = board.count.reshape(-1)
         fixed = due[self._own_cell[due] >= 0]
         if self._exclusive:
             fixed = fixed[np.unique(self._own_cell[fixed], return_index=True)[1]]
             fixed = fixed[count[self._own_cell[fixed]] == 0]
-        crowd.put(fixed, self._own_cell[fixed])
+        board.put(fixed, self._own_cell[fixed])
         present = [index for index in np.unique(self.group_of[due]).tolist() if index in self._areas]
         for index in sorted(present, key=lambda index: len(self._areas[index])):  # small areas fill first
             rows, cells = due[self.group_of[due] == index], self._areas[index]
@@ -94,8 +94,8 @@ class Arrivals:
                         "Lower the count, enlarge the area, or spread arrival_time."
                     )
                 rows = rows[: len(cells)]
-            crowd.put(rows, rng.choice(cells, len(rows), replace=not self._exclusive))
-        placed = crowd.cell[due] >= 0
+            board.put(rows, rng.choice(cells, len(rows), replace=not self._exclusive))
+        placed = board.cell[due] >= 0
         self.waiting = np.concatenate([due[~placed], self.waiting[len(due) :]])
         return np.sort(due[placed])
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mesa_evac.geometry.raster import Raster
-from mesa_evac.kernels.floor_field_terms import DX, DY
+from mesa_evac.kernels.grids.floor_field_terms import DX, DY
 
 _THROUGH_FIRE = 1000.0
 """Routes count a burning cell as this many more. They go round fire, and still lead out of it."""

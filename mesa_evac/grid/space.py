@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from mesa.discrete_space import CellCollection, OrthogonalMooreGrid, OrthogonalVonNeumannGrid, PropertyLayer
@@ -11,36 +11,35 @@ from mesa.discrete_space import CellCollection, OrthogonalMooreGrid, OrthogonalV
 from mesa_evac._compat import SharedLayer, ViewCell, ViewGrid
 from mesa_evac.errors import InputError, shorten
 from mesa_evac.grid.agents import GridPedestrian
-from mesa_evac.kernels.floor_field_terms import DX, DY
-
-if TYPE_CHECKING:
-    from mesa_evac.grid.crowd import Crowd
-    from mesa_evac.grid.model import GridModel
+from mesa_evac.grid.board import Board
+from mesa_evac.kernels.grids.floor_field_terms import DX, DY
 
 
 class _Occupants(Sequence[Any]):
     """The agents on one cell, whenever it is asked."""
 
-    __slots__ = ("_cell", "_crowd")
+    __slots__ = ("_board", "_cell")
 
-    def __init__(self, crowd: Crowd, cell: int) -> None:
-        self._crowd, self._cell = crowd, cell
+    def __init__(self, board: Board, cell: int) -> None:
+        self._board, self._cell = board, cell
 
     def __len__(self) -> int:
-        return int(self._crowd.count.flat[self._cell])
+        return int(self._board.count.flat[self._cell])
 
     def __getitem__(self, index: Any) -> Any:
-        return self._crowd.agents_on(self._cell)[index]
+        return self._board.agents_on(self._cell)[index]
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self.copy())
 
     def copy(self) -> list[Any]:
-        return self._crowd.agents_on(self._cell).copy()
+        return self._board.agents_on(self._cell).copy()
 
 
 class _Cell(ViewCell):
-    _model: GridModel
+    def belong_to(self, space: Space, occupants: _Occupants) -> None:
+        self._space = space
+        self.show(occupants)
 
     def add_agent(self, agent: Any) -> None:
         if not isinstance(agent, GridPedestrian):
@@ -54,28 +53,28 @@ class _Cell(ViewCell):
             agent.cell = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (self._model, self.coordinate)
+        return _restore, (self._space.owner, self._space, self.coordinate)
 
 
 class _Grid(ViewGrid):
     """Cells are connected where people can step, so no neighbourhood reaches through a wall."""
 
-    def __init__(self, model: GridModel) -> None:
-        self._model = model
+    def __init__(self, space: Space) -> None:
+        self._space, board = space, space.board
         self._by_number: list[Any] = []
-        super().__init__(model._raster.shape, capacity=model._capacity, random=model.random, cell_klass=_Cell)
+        super().__init__(
+            board.raster.shape, capacity=board.capacity, random=space.owner.random, cell_klass=_Cell
+        )
         self.remove_property_layer("empty")
-        for name, values in {"empty": model._empty, **model.fields}.items():
+        for name, values in {"empty": board.empty, **board.lend_fields()}.items():
             super().add_property_layer(SharedLayer(name, values))
 
     def make_cells(self) -> None:
-        model, raster = self._model, self._model._raster
-        restored = vars(model).get("_restored", {})
+        board, restored = self._space.board, self._space.blanks()
         self._by_number = cells = [self.swap_cell(cell, restored.get(cell.coordinate)) for cell in self]
-        ways = list(zip(DX, DY, raster.step.tolist(), strict=True))[: model._directions]
-        for number, (cell, links) in enumerate(zip(cells, raster.links.ravel().tolist(), strict=True)):
-            cell._model = model
-            cell.show(_Occupants(model._crowd, number))
+        ways = list(zip(DX, DY, board.raster.step.tolist(), strict=True))[: board.directions]
+        for number, (cell, links) in enumerate(zip(cells, board.raster.links.ravel().tolist(), strict=True)):
+            cell.belong_to(self._space, _Occupants(board, number))
             cell.connections = {
                 (dx, dy): cells[number + step] for bit, (dx, dy, step) in enumerate(ways) if links >> bit & 1
             }
@@ -84,21 +83,21 @@ class _Grid(ViewGrid):
         return self._by_number[number]
 
     def number_of(self, cell: Any) -> int:
-        if getattr(cell, "_model", None) is not self._model or not isinstance(cell, _Cell):
+        if not isinstance(cell, _Cell) or self._cells.get(cell.coordinate) is not cell:
             raise InputError(f"{shorten(cell)} is not a cell of this model. Use model.grid[x, y].")
         return cell.coordinate[0] * self.height + cell.coordinate[1]
 
     def add_property_layer(self, layer: PropertyLayer) -> None:
         """Add a layer, which also becomes one of ``model.fields``."""
         if layer.name != "empty":
-            self._model._check_new_field(layer.name)
+            self._space.board.check_new_field(layer.name)
         super().add_property_layer(SharedLayer.adopt(layer))
         if layer.name != "empty":
-            self._model._fields[layer.name] = layer.data
+            self._space.board.arrays[layer.name] = layer.data
 
     def remove_property_layer(self, property_name: str) -> None:
         if property_name != "empty":
-            self._model._drop_field(property_name)
+            self._space.board.drop_field(property_name)
         super().remove_property_layer(property_name)
 
     @property
@@ -109,13 +108,15 @@ class _Grid(ViewGrid):
     def select_random_empty_cell(self) -> Any:
         """A floor cell with nobody on it, from which an exit can be reached."""
         free = self._free()
-        return self._by_number[self.random.choice(free[self._model._raster.reachable.flat[free]].tolist())]
+        return self._by_number[
+            self.random.choice(free[self._space.board.raster.reachable.flat[free]].tolist())
+        ]
 
     def _free(self) -> np.ndarray:
-        return np.flatnonzero(self._model._raster.floor & self._model._empty)
+        return np.flatnonzero(self._space.board.raster.floor & self._space.board.empty)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (self._model, type(self))
+        return _restore, (self._space.owner, self._space, type(self))
 
 
 class VonNeumannGrid(_Grid, OrthogonalVonNeumannGrid):
@@ -126,22 +127,43 @@ class MooreGrid(_Grid, OrthogonalMooreGrid):
     pass
 
 
-def build_grid(model: GridModel) -> _Grid:
-    kind = MooreGrid if model._directions == 8 else VonNeumannGrid
-    grid = vars(model).get("_restored", {}).get(kind) or kind.__new__(kind)
-    kind.__init__(grid, model)
-    model.__dict__.pop("_restored", None)
-    return grid
+class Space:
+    """Builds the grid on first use, and leaves it out of a pickle. A cell is pickled with its ``owner``."""
+
+    def __init__(self, board: Board, owner: Any) -> None:
+        self.board, self.owner = board, owner
+        self.built: Any = None
+
+    @property
+    def grid(self) -> Any:
+        if self.built is None:
+            kind = MooreGrid if self.board.directions == 8 else VonNeumannGrid
+            grid = self.blanks().get(kind) or kind.__new__(kind)
+            kind.__init__(grid, self)
+            self.built = grid
+            self.blanks().clear()
+        return self.built
+
+    def blanks(self) -> dict[Any, Any]:
+        """What was unpickled before the model: the grid by its class, and cells by their coordinates."""
+        return vars(self).setdefault("_blanks", {})
+
+    def finish_restoring(self) -> None:
+        """Fill in the blanks, now that the model is whole."""
+        self.whole = True
+        if self.blanks():
+            _ = self.grid
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"board": self.board, "owner": self.owner, "built": None}
 
 
-def _restore(model: GridModel, key: Any) -> Any:
+def _restore(_owner: Any, space: Space, key: Any) -> Any:
     """Unpickle the grid, given by its class, or a cell that somebody holds, given by its coordinate.
 
     The model may itself be half restored. It then gets a blank, which it fills in when it is whole.
     """
     is_grid = isinstance(key, type)
-    if "_crowd" in vars(model):
-        return model.grid if is_grid else model.grid[key]
-    return model.__dict__.setdefault("_restored", {}).setdefault(
-        key, object.__new__(key if is_grid else _Cell)
-    )
+    if vars(space).get("whole"):
+        return space.grid if is_grid else space.grid[key]
+    return space.blanks().setdefault(key, object.__new__(key if is_grid else _Cell))

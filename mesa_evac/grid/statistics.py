@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mesa_evac.geometry.raster import Raster
-from mesa_evac.kernels.lattice_tally import Tally
+from mesa_evac.kernels.grids.lattice_tally import Tally
 
 _BLOCKS = 64
 _WAYS = {"right": (1, 0), "up": (0, 1), "left": (-1, 0), "down": (0, -1)}

@@ -46,7 +46,7 @@ def _cached(function: F, **options: Any) -> F:
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("mesa_evac")
     config: Any = numba.config
     previous = config.CACHE_DIR
-    config.CACHE_DIR = str(Path(root) / _digest(function.__module__.rpartition(".")[2]))
+    config.CACHE_DIR = str(Path(root) / _digest(function.__module__.removeprefix("mesa_evac.kernels.")))
     try:
         compiled = numba.njit(cache=True, **_COMMON, **options)(function)
         add_checksums(compiled)
@@ -60,6 +60,6 @@ def _cached(function: F, **options: Any) -> F:
 @cache
 def _digest(module: str) -> str:
     """A fingerprint of a kernel module's source and of every kernel module that it imports."""
-    source = Path(__file__).with_name(f"{module}.py").read_text(encoding="utf-8")
-    imported = re.findall(r"^from mesa_evac\.kernels\.(\w+) import", source, flags=re.MULTILINE)
+    source = Path(__file__).parent.joinpath(*module.split(".")).with_suffix(".py").read_text(encoding="utf-8")
+    imported = re.findall(r"^from mesa_evac\.kernels\.([\w.]+) import", source, flags=re.MULTILINE)
     return hashlib.sha256("".join([source, *map(_digest, imported)]).encode()).hexdigest()[:16]

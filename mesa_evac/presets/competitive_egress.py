@@ -64,7 +64,7 @@ class CompetitiveEgress(SpherocylinderModel):
             FloorPlan(shapely.box(0, 0, size, size), {"door": door}), [{"positions": spots}], **kwargs
         )
         rows = self._crowd.inside
-        if 2 * self._footprint(rows).max(initial=0) > spacing:
+        if 2 * self._physics.footprint(rows).max(initial=0) > spacing:
             raise InputError(
                 f"{parameters.people:,} people do not fit a room_size of {size:g} m: the lattice leaves each "
                 f"{spacing:.2f} m. Lower people or widen the room."

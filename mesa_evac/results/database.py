@@ -8,7 +8,7 @@ import warnings
 import zlib
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,10 +16,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from mesa_evac.results.crossings import Crossings
+from mesa_evac.results.record import Record, tracks_of
 from mesa_evac.results.trajectories import ROUNDING, ROW, Trajectories
-
-if TYPE_CHECKING:
-    from mesa_evac.results.result import Result
 
 _BATCH = 100_000
 _TABLES = """
@@ -33,12 +31,12 @@ _TABLES = """
 """
 
 
-def write_database(path: Path, result: Result, recording: Trajectories) -> None:
+def write_database(path: Path, result: Record, recording: Trajectories) -> None:
     """The recorded rows under the ids of their tracks, then the rows that carry tracks through the exits."""
-    tracks, seen = result._tracks(recording), _Seen(result.plan.walkable)
+    tracks, seen = tracks_of(result), _Seen(result.plan.walkable)
     with closing(sqlite3.connect(path)) as database, database:
         database.executescript(_TABLES)
-        for chunk in recording.chunks(result._rows):
+        for chunk in recording.chunks(result.internals.rows):
             rows = chunk.copy()
             rows["id"] = tracks.of(chunk)
             ids, first = np.unique(rows["id"], return_index=True)
@@ -55,7 +53,11 @@ def write_database(path: Path, result: Result, recording: Trajectories) -> None:
         _insert(database, crossings.rows)
         end = math.floor(result.summary["time"] * recording.fps + ROUNDING)
         frames = max(end, tracks.last_frame, crossings.rows["frame"].max(initial=0)) + 1
-        facts = {"fps": recording.fps, "recorded_rows": result._rows, "recorded_from": recording.start}
+        facts = {
+            "fps": recording.fps,
+            "recorded_rows": result.internals.rows,
+            "recorded_from": recording.start,
+        }
         _describe(database, crossings.widened(seen.floor()), frames, facts)
 
 

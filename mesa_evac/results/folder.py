@@ -8,7 +8,7 @@ import sqlite3
 import tempfile
 import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -16,10 +16,9 @@ from mesa_evac.errors import InputError
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.results.csv_text import read_csv, write_csv
 from mesa_evac.results.database import read_database, write_database
+from mesa_evac.results.overview import draw_overview
+from mesa_evac.results.record import Record
 from mesa_evac.results.values import decode_table, encode_table, from_json, stored_types, to_json
-
-if TYPE_CHECKING:
-    from mesa_evac.results.result import Result
 
 FORMAT_VERSION = 2
 _OPENS = (1, 2)
@@ -46,7 +45,7 @@ def check_folder(folder: str | os.PathLike[str], *, overwrite: bool = False) -> 
     return path
 
 
-def write_folder(result: Result, folder: str | os.PathLike[str], *, overwrite: bool) -> Path:
+def write_folder(result: Record, folder: str | os.PathLike[str], *, overwrite: bool) -> Path:
     """Write everything aside first, so that a failure leaves an earlier run whole."""
     path = check_folder(folder, overwrite=overwrite)
     path.mkdir(parents=True, exist_ok=True)
@@ -84,7 +83,7 @@ def read_folder(folder: str | os.PathLike[str]) -> dict[str, Any]:
     return {"summary": stored, "tables": tables, "plan": plan, "recording": recording, **parts}
 
 
-def _write_files(result: Result, folder: Path) -> None:
+def _write_files(result: Record, folder: Path) -> None:
     lost: dict[str, set[str]] = {}
     facts = {
         **{part: getattr(result, part) for part in _PARTS},
@@ -103,9 +102,9 @@ def _write_files(result: Result, folder: Path) -> None:
             "numbers, text or arrays, or lists and dictionaries of them.",
             stacklevel=4,
         )
-    result.plot().savefig(folder / "overview.png")
-    if result._recording is not None:
-        write_database(folder / _TRAJECTORIES, result, result._recording)
+    draw_overview(result).savefig(folder / "overview.png")
+    if result.internals.recording is not None:
+        write_database(folder / _TRAJECTORIES, result, result.internals.recording)
 
 
 def _write_table(name: str, table: pd.DataFrame, folder: Path, lost: dict[str, set[str]]) -> dict[str, str]:

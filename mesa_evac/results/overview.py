@@ -12,14 +12,14 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from mesa_evac.results.result import Result
+    from mesa_evac.results.record import Record
 
 _LEGEND_EXITS = 8
 _PATH_ROUNDING = 5e-4
 """The times of paths have three decimals."""
 
 
-def draw_overview(result: Result) -> Figure:
+def draw_overview(result: Record) -> Figure:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(12, 5.2), dpi=110, layout="constrained")
@@ -31,7 +31,7 @@ def draw_overview(result: Result) -> Figure:
     return figure
 
 
-def _draw_paths(axes: Axes, result: Result) -> None:
+def _draw_paths(axes: Axes, result: Record) -> None:
     """Each sampled path in the colour of its exit; grey, and ending in a dot, for those still inside."""
     from matplotlib.collections import LineCollection
 
@@ -50,7 +50,7 @@ def _draw_paths(axes: Axes, result: Result) -> None:
         axes.add_collection(LineCollection(lines, colors=colours, linewidths=0.6, alpha=0.45))
 
 
-def _draw_counts(axes: Axes, result: Result) -> None:
+def _draw_counts(axes: Axes, result: Record) -> None:
     def curve(times: np.ndarray, **style: object) -> object:
         steps = np.concatenate([[0], times, [result.summary["time"]]])
         return axes.step(steps, np.minimum(np.arange(len(steps)), len(times)), where="post", **style)[0]  # type: ignore[arg-type]

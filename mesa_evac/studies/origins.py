@@ -13,7 +13,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import mesa_evac
-from mesa_evac.results.result import package_versions
+from mesa_evac.results.record import package_versions
 
 _STANDARD_LIBRARY = Path(os.__file__).parent
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from mesa_evac.continuous.knowledge import LEVELS
 from mesa_evac.continuous.model import ContinuousModel
+from mesa_evac.crowd.knowledge import LEVELS
 from mesa_evac.geometry.drawing import COLOURS, colour
 from mesa_evac.model import EvacuationModel
 from mesa_evac.viz import insight

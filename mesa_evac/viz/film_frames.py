@@ -9,6 +9,7 @@ import pandas as pd
 
 from mesa_evac.errors import InputError, shorten, suggestion
 from mesa_evac.geometry.drawing import draw_plan, literal
+from mesa_evac.results.record import tracks_of
 from mesa_evac.results.result import Result
 from mesa_evac.viz.colouring import KNOWLEDGE, Shading, by_exit, ramp, round_up
 
@@ -98,9 +99,8 @@ def _shading(result: Result, colour_by: str) -> Shading:
 
 def _by_exit_taken(result: Result) -> Shading:
     names = result.plan.exit_names
-    rows, recording = result.trajectories, result._recording
-    assert recording is not None
-    taken = result.passages["exit"].map(names.index).set_axis(result._tracks(recording).ended)
+    rows = result.trajectories
+    taken = result.passages["exit"].map(names.index).set_axis(tracks_of(result).ended)
     exits = rows.get("track", rows["id"]).map(taken).fillna(-1).to_numpy(int)
     return by_exit(exits, names, "Leaves by")
 

@@ -1,4 +1,4 @@
-"""Every read of a model's private state. Nothing here changes how the run goes on."""
+"""Every read of a model's internals. Nothing here changes how the run goes on."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mesa_evac.continuous.model import ContinuousModel
-from mesa_evac.continuous.perception import Perception
+from mesa_evac.crowd.roster import has_own_step
 from mesa_evac.grid.model import GridModel
 from mesa_evac.model import EvacuationModel
 
@@ -35,21 +35,19 @@ class Mind(NamedTuple):
 
 def knowledge(model: ContinuousModel, ids: np.ndarray) -> np.ndarray:
     """Each person's place in ``LEVELS``."""
-    return model._crowd.knowledge[ids - 1]
+    return model.internals.scene.crowd.knowledge[ids - 1]
 
 
 def exits_aimed_at(model: ContinuousModel, ids: np.ndarray) -> np.ndarray:
     """Where each route ended when it was last planned; -1 for those who know no exit or have not set off."""
-    return np.where(model._crowd.known[ids - 1] >= 0, model._crowd.route["exit"][ids - 1], -1)
+    crowd = model.internals.scene.crowd
+    return np.where(crowd.known[ids - 1] >= 0, crowd.route["exit"][ids - 1], -1)
 
 
 def read_mind(model: ContinuousModel, person: int) -> Mind:
-    crowd, row, names = model._crowd, person - 1, model.plan.exit_names
-    agent = model._agents_by_row[row]
-    # Not the model's own perception, which it would keep for its next step.
-    perception = Perception(
-        crowd, model._surroundings, walls_block_hearing=model.parameters.walls_block_hearing
-    )
+    crowd, row, names = model.internals.scene.crowd, person - 1, model.plan.exit_names
+    agent = crowd.agents[row]
+    perception = model.internals.scene.perceive()
     place = perception.places[[row]]
     sees, hears = (perception.rows[perception.perceived(place, by_ear=ear)[1]] + 1 for ear in (False, True))
     seen, aim = perception.exit_in_sight(place)[0], exits_aimed_at(model, np.array([person]))[0]
@@ -82,24 +80,24 @@ class Tellers:
     """Who last told each person of an exit, kept up to date from the model's record."""
 
     def __init__(self, model: ContinuousModel) -> None:
-        self._model, self._read = model, 0
+        scene = model.internals.scene
+        self._crowd, self._knowledge, self._read = scene.crowd, scene.knowledge, 0
         self._teller = np.zeros(1, int)
 
     def of(self, ids: np.ndarray) -> np.ndarray:
         """The teller's id for each person; 0 for none."""
-        events = self._model._knowledge._events
-        self._teller = np.pad(self._teller, (0, self._model.people + 1 - len(self._teller)))
-        for rows, _exits, _time, _level, sources in events[self._read :]:
-            sources = np.broadcast_to(sources, rows.shape)
-            self._teller[rows[sources >= 0] + 1] = sources[sources >= 0] + 1
-        self._read = len(events)
+        tellings, self._read = self._knowledge.tellings(self._read)
+        self._teller = np.pad(self._teller, (0, self._crowd.count + 1 - len(self._teller)))
+        for listeners, tellers in tellings:
+            self._teller[listeners + 1] = tellers + 1
         return self._teller[ids]
 
 
 def update_duration(model: GridModel) -> float:
-    return model._update_duration
+    return model.internals.board.update_duration
 
 
 def steps_are_only_updates(model: GridModel) -> bool:
     """Whether no Python of the user's runs once a step, so that the length of a step changes nothing."""
-    return not model._stepping and type(model).step is EvacuationModel.step
+    stepping = model.internals.scene or any(map(has_own_step, model.internals.roster.kinds))
+    return not stepping and type(model).step is EvacuationModel.step

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from mesa_evac.analysis import blocking_structures
-from mesa_evac.continuous.knowledge import TOLD
 from mesa_evac.continuous.model import ContinuousModel
+from mesa_evac.crowd.knowledge import TOLD
 from mesa_evac.geometry.drawing import colour
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.shapes import rings

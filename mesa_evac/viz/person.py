@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mesa_evac.continuous.knowledge import LEVELS
+from mesa_evac.crowd.knowledge import LEVELS
 from mesa_evac.viz.colouring import KNOWLEDGE, cells_of
 from mesa_evac.viz.insight import Mind
 

@@ -42,7 +42,7 @@ def charts(models: Sequence[EvacuationModel]) -> list[dict[str, Any]]:
 
 def _topics(models: Sequence[EvacuationModel]) -> dict[str, list[Line]]:
     model = models[0]
-    columns, exits = model._built_in_rows.collector.model_vars, model.plan.exit_names
+    columns, exits = model.internals.history, model.plan.exit_names
     topics = {"People out": [("evacuated", "all", _DARK)]}
     if 1 < len(exits) <= _MOST_EXITS:
         topics["People out"] += [(f"out_{name}", name[:20], colour(n)) for n, name in enumerate(exits)]
@@ -64,7 +64,7 @@ def _topics(models: Sequence[EvacuationModel]) -> dict[str, list[Line]]:
 
 
 def _line(model: EvacuationModel, column: str, label: str, shade: str) -> dict[str, Any]:
-    columns = model._built_in_rows.collector.model_vars
+    columns = model.internals.history
     values = columns.get(column, [])
     stride = 2 ** math.ceil(math.log2(max(len(values) / _POINTS, 1)))  # the same rows from frame to frame
     rows = [*range(0, len(values) - 1, stride), len(values) - 1] if values else []

@@ -25,17 +25,17 @@ def bodies(positions, facing, velocity=0.0, heading=0.0, *, floor=HALL, drag=Fal
     plan = evac.FloorPlan(floor, {"door": "LINESTRING (20 18, 20 19)"})
     group = {"positions": positions, "agent_class": Inert}
     model = evac.SpherocylinderModel(plan, [group], run_seed=0, **defaults | parameters)
-    model._rods["ux"], model._rods["uy"] = -np.sin(facing), np.cos(facing)
+    model._physics._rods["ux"], model._physics._rods["uy"] = -np.sin(facing), np.cos(facing)
     model._crowd.velocity[:], model._crowd.direction[:] = velocity, heading
     if not drag:
-        model._laws = model._laws._replace(relaxation_time=math.inf)
+        model._physics._laws = model._physics._laws._replace(relaxation_time=math.inf)
     return model
 
 
 def after(model, seconds):
     for _ in range(round(seconds / model.parameters.step_length)):
         model.step()
-    return model.snapshot().assign(spin=model._rods["spin"][model._crowd.inside])
+    return model.snapshot().assign(spin=model._physics._rods["spin"][model._crowd.inside])
 
 
 def rebound(restitution):
@@ -68,7 +68,7 @@ def test_a_collision_keeps_momentum_and_angular_momentum_and_loses_energy(seed):
     rng = np.random.default_rng(seed)
     positions = [(5, 5), (5.6, 5 + rng.uniform(-0.2, 0.2))]
     model = bodies(positions, rng.uniform(-3, 3, 2), [(1.5, 0.1), (-1, 0)], mass=[50, 90])
-    model._rods["spin"] = rng.uniform(-3, 3, 2)
+    model._physics._rods["spin"] = rng.uniform(-3, 3, 2)
 
     def totals(state):
         m, inertia = state.mass, state.mass * INERTIA / MASS
@@ -119,9 +119,9 @@ def test_contact_history_survives_the_rebuilding_of_lists(step_length):
     model = bodies(positions, -math.pi / 2, 0, headings, drag=True, desired_speed=2, step_length=step_length)
     early, late = after(model, 1), after(model, 1.5)
     assert late.x[0] == pytest.approx(early.x[0], abs=3e-4)
-    assert model._rods["partner"][:2, 0].tolist() == [1, 0]
+    assert model._physics._rods["partner"][:2, 0].tolist() == [1, 0]
     load = MASS * 2 / 0.5 * math.sin(slant)
-    assert abs(model._rods["stretch"][0, 0]) == pytest.approx(load / 88_000, rel=0.25)
+    assert abs(model._physics._rods["stretch"][0, 0]) == pytest.approx(load / 88_000, rel=0.25)
 
 
 @pytest.mark.parametrize("start", [1.0, 1.0 - math.pi])

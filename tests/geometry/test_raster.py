@@ -7,7 +7,7 @@ from shapely import affinity
 
 from mesa_evac import FloorPlan, InputError
 from mesa_evac.geometry.raster import _NUDGE, Raster
-from mesa_evac.kernels.floor_field_terms import DX, DY
+from mesa_evac.kernels.grids.floor_field_terms import DX, DY
 
 ROOM = shapely.box(0, 0, 8, 4)
 

@@ -81,7 +81,7 @@ def test_a_finished_model_does_not_stay_in_memory(build):
     model = build(time_limit=5)
     assert len(model.grid[3, 3].get_neighborhood(2)) > len(model.grid[3, 3].neighborhood)
     model.run()
-    alive = [weakref.ref(thing) for thing in (model, model.grid.cell_klass, model._crowd.count)]
+    alive = [weakref.ref(thing) for thing in (model, model.grid.cell_klass, model._board.count)]
     del model
     gc.collect()
     assert [thing() for thing in alive] == [None] * 3
@@ -172,6 +172,6 @@ def test_a_viewer_needs_no_mesa_grid(build):
     counted = np.zeros((10, 5), int)
     np.add.at(counted, (x, y), 1)
     assert (model.fields["occupancy"] == counted).all()
-    assert model._grid is None
+    assert model._space.built is None
     with pytest.raises(ValueError, match="read-only"):
         model.fields["occupancy"][0, 0] = 1

@@ -7,7 +7,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mesa_evac.kernels import capsules
+from mesa_evac.kernels.spherocylinders import capsules
 
 PAPER = capsules.Material.of(2.2e6, 0.04, 0.2, 0.5)
 

@@ -9,7 +9,7 @@ import shapely
 from scipy import stats
 
 import mesa_evac as evac
-from mesa_evac.kernels.floor_field_terms import DX, DY, exp_of_negative
+from mesa_evac.kernels.grids.floor_field_terms import DX, DY, exp_of_negative
 
 pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered:RuntimeWarning")  # hashes, uncompiled
 WAYS = list(zip(DX, DY, strict=True))
@@ -56,7 +56,7 @@ def test_zhao_move_frequencies_equal_equation_1(neighborhood):
     model.add_field("own", own, weight=-0.9)
     for agent in list(model.agents)[1:]:
         agent.start_time = math.inf
-        model._motion[model.grid.number_of(agent.cell)] = WAYS.index(motion[agent.cell.coordinate])
+        model._board.motion[model.grid.number_of(agent.cell)] = WAYS.index(motion[agent.cell.coordinate])
     crowd = np.mean([way for other, way in motion.items() if math.dist(other, me) <= 3], axis=0)
     chances = {}
     for way in WAYS[: 8 if neighborhood == "moore" else 4]:

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import mesa_evac as evac
 from mesa_evac.continuous.social_force import HELBING
-from mesa_evac.kernels.force_laws import exponential
+from mesa_evac.kernels.discs.force_laws import exponential
 
 STEP = 1e-5
 

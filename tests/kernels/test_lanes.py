@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 
 import mesa_evac as evac
 from mesa_evac.geometry.corners import find_corners
-from mesa_evac.kernels.bodies import State
-from mesa_evac.kernels.corners import CORNER, measure_corner, tangent
-from mesa_evac.kernels.detours import count_slow
-from mesa_evac.kernels.lanes import TURNER, share_corners
+from mesa_evac.kernels.bodies.packing import State
+from mesa_evac.kernels.geometry.segment_index import index_segments
 from mesa_evac.kernels.manner import Manner
-from mesa_evac.kernels.routes import ROUTE
-from mesa_evac.kernels.segment_index import index_segments
+from mesa_evac.kernels.routes.corners import CORNER, measure_corner, tangent
+from mesa_evac.kernels.routes.detours import count_slow
+from mesa_evac.kernels.routes.lanes import TURNER, share_corners
+from mesa_evac.kernels.routes.ways import ROUTE
 
 BEND = "POLYGON ((20 0, 20 -4, -3 -4, -3 20, 0 20, 0 0, 20 0))"
 

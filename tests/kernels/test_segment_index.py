@@ -4,8 +4,8 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mesa_evac.kernels.segment_index import index_segments, is_clear, measure_distances
-from mesa_evac.kernels.segments import BEHIND
+from mesa_evac.kernels.geometry.segment_index import index_segments, is_clear, measure_distances
+from mesa_evac.kernels.geometry.segments import BEHIND
 
 BOUNDS = (0, 0, 20, 12)
 

@@ -3,14 +3,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mesa_evac.kernels.bodies import State
-from mesa_evac.kernels.cells import sort_into_cells
-from mesa_evac.kernels.giving_way import CLAIM, give_way
-from mesa_evac.kernels.headings import FAN
+from mesa_evac.kernels.bodies.packing import State
+from mesa_evac.kernels.discs.giving_way import CLAIM, give_way
+from mesa_evac.kernels.discs.headings import FAN
+from mesa_evac.kernels.discs.steering import steer
+from mesa_evac.kernels.discs.walkers import HABIT, VIEW, WALKER
+from mesa_evac.kernels.geometry.cells import sort_into_cells
+from mesa_evac.kernels.geometry.segment_index import index_segments
 from mesa_evac.kernels.manner import Manner
-from mesa_evac.kernels.segment_index import index_segments
-from mesa_evac.kernels.steering import steer
-from mesa_evac.kernels.steering_walkers import HABIT, VIEW, WALKER
 
 BOUNDS, FAR = (-9, -9, 9, 9), (-9, 9, -9, -9)
 MANNER = Manner(time_gap=0.3, time_gap_growth=0.8, free_gap=0.6, habit_time=8.0, standing_room=0.025)

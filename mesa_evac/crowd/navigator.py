@@ -1,0 +1,139 @@
+"""Routes for a whole crowd: one router for each size of body, and the sets of exits that people know."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from mesa_evac.crowd.crowd import Crowd
+from mesa_evac.geometry.routing import Router, clearance_for, size_classes
+from mesa_evac.kernels.routes.ways import follow_routes
+from mesa_evac.kernels.threads import shared_out, thread_count
+from mesa_evac.world.world import World
+
+_follow_routes = shared_out(follow_routes)
+
+
+class Navigator:
+    """Sets of exits go by number. Number ``e`` is exit ``e`` alone."""
+
+    def __init__(
+        self,
+        world: World,
+        crowd: Crowd,
+        *,
+        clearance: float | None,
+        inset: float | None,
+        threads: int | None,
+    ) -> None:
+        self.exit_sets: list[tuple[int, ...]] = [(index,) for index in range(len(world.plan.exits))]
+        self._world, self._crowd = world, crowd
+        self._clearance, self._inset, self._threads = clearance, inset, threads
+        self._routers: list[Router] = []
+        self._goals: list[np.ndarray] = []
+        """For each router, its goal for each set of exits; -1 until someone heads for it."""
+        crowd.column("router", np.int16(0))
+
+    def set_number(self, exits: Iterable[int]) -> int:
+        key = tuple(sorted(set(exits)))
+        if key not in self.exit_sets:
+            self.exit_sets.append(key)
+            self._goals = [np.append(goals, -1) for goals in self._goals]
+        return self.exit_sets.index(key)
+
+    def router_for(self, radius: float) -> Router:
+        return self._routers[self._router_number(radius)]
+
+    def router_of(self, row: int) -> Router:
+        return self._routers[self._crowd.column("router", 0)[row]]
+
+    def fit_routers(self, rows: np.ndarray) -> None:
+        """Give these rows the routers for their radii."""
+        numbers = self._crowd.column("router", 0)
+        sizes, size_of = np.unique(size_classes(self._crowd.radius[rows]), return_inverse=True)
+        fitting = np.array([self._router_number(size) for size in sizes], dtype=int)[size_of]
+        self._crowd.route["goal"][rows[fitting != numbers[rows]]] = -1
+        numbers[rows] = fitting
+
+    def ways(self, rows: np.ndarray, sets: np.ndarray) -> np.ndarray:
+        """For each row, the unit heading to the nearest exit of its set; zero where there is no way."""
+        crowd, headings = self._crowd, np.empty((len(rows), 2))
+        if not len(rows):
+            return headings
+        for number, part in self._by_router(rows):
+            router, own = self._routers[number], rows[part]
+            goals = self._goals_of(number, sets[part])
+            found = headings[part]
+            arrays = (
+                router.cost,
+                router.onward,
+                router.destination,
+                self._world.corners,
+                crowd.position,
+                crowd.route,
+                crowd.target,
+                found,
+            )
+            _follow_routes(
+                thread_count(self._threads, len(own)),
+                len(own),
+                own,
+                goals,
+                router.graph,
+                router.walls,
+                *arrays,
+            )
+            if found.base is None:
+                headings[part] = found
+        return headings
+
+    def have_ways(self, rows: np.ndarray, sets: np.ndarray) -> np.ndarray:
+        """Whether each row can walk to an exit of its set."""
+        self.ways(rows, sets)
+        return np.isfinite(self._crowd.route["length"][rows])
+
+    def distances(self, rows: np.ndarray, exit: int) -> np.ndarray:
+        """The walk from each row to an exit that it knows; else infinity. Routes are left as they are."""
+        known, lengths = self._crowd.known[rows], np.full(len(rows), np.inf)
+        knowing = np.flatnonzero(np.array([exit in exits for exits in self.exit_sets] + [False])[known])
+        for number, part in self._by_router(rows[knowing]):
+            points = self._crowd.position[rows[knowing[part]]]
+            lengths[knowing[part]] = self._routers[number].distance(points, [exit])
+        return lengths
+
+    def nearest_known(self, rows: np.ndarray) -> np.ndarray:
+        """The nearest known exit of rows that know one, unless they chose another; -1 for no way."""
+        chosen = self._crowd.chosen[rows]
+        self.ways(rows, np.where(chosen >= 0, chosen, self._crowd.known[rows]))
+        return self._crowd.route["exit"][rows]
+
+    def routers_of(self, rows: np.ndarray) -> Iterator[tuple[Router, np.ndarray]]:
+        """Each router with those of the rows that use it."""
+        return ((self._routers[number], rows[part]) for number, part in self._by_router(rows))
+
+    def _router_number(self, radius: float) -> int:
+        clearance = clearance_for(radius) if self._clearance is None else self._clearance
+        clearances = [router.graph.clearance for router in self._routers]
+        if clearance not in clearances:
+            self._routers.append(Router(self._world.plan, clearance, self._inset, self._world.corners))
+            self._goals.append(np.full(len(self.exit_sets), -1))
+            clearances.append(clearance)
+        return clearances.index(clearance)
+
+    def _by_router(self, rows: np.ndarray) -> Iterator[tuple[int, np.ndarray | slice]]:
+        if len(self._routers) == 1:
+            yield 0, slice(None)
+            return
+        numbers = self._crowd.column("router", 0)[rows]
+        for number in np.unique(numbers).tolist():
+            yield number, np.flatnonzero(numbers == number)
+
+    def _goals_of(self, number: int, sets: np.ndarray) -> np.ndarray:
+        table = self._goals[number]
+        goals = table[sets]
+        if goals[goals.argmin()] < 0:
+            for missing in np.unique(sets[goals < 0]).tolist():
+                table[missing] = self._routers[number].goal(self.exit_sets[missing])
+            goals = table[sets]
+        return goals

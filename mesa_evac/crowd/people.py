@@ -1,0 +1,329 @@
+"""What a :class:`Behaviour` works on: a group of people as arrays."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mesa_evac.crowd.crowd import Crowd
+from mesa_evac.crowd.knowledge import INFORMED, SAW_EXIT
+from mesa_evac.crowd.scene import Scene
+from mesa_evac.crowd.traits import CHANGEABLE, RuleError, set_trait
+from mesa_evac.geometry.outlines import WallOutlines
+from mesa_evac.kernels.routes.ways import ways_to_spots
+
+_READ_ONLY = ("position", "velocity", "direction", "pressure")
+
+
+class People:
+    """The people of one agent class during one step. Every array has one row a person.
+
+    ``desired_speed``, ``radius``, ``mass``, ``perception_radius`` and the arrays of :meth:`state` may be
+    changed, in place or by assignment. ``position``, ``velocity``, ``direction`` and ``pressure`` are read
+    only. Other people are given as rows of :attr:`everyone`, exits as places in ``plan.exit_names``,
+    and -1 stands for none. ``where`` is a mask that limits a search to some of the people.
+    """
+
+    position: np.ndarray
+    velocity: np.ndarray
+    direction: np.ndarray
+    pressure: np.ndarray
+    desired_speed: np.ndarray
+    radius: np.ndarray
+    mass: np.ndarray
+    perception_radius: np.ndarray
+    model: Any
+    parameters: Any
+    time: float
+    _rows: np.ndarray
+    _scene: Scene
+    _crowd: Crowd
+    _read_only: bool
+    _states: dict[str, np.ndarray]
+    _rule: str
+
+    def __init__(self, model: Any, rows: np.ndarray, *, read_only: bool = False) -> None:
+        vars(self).update(model=model, parameters=model.parameters, time=model.elapsed)
+        scene = model.internals.scene
+        vars(self).update(
+            _rows=rows, _scene=scene, _crowd=scene.crowd, _read_only=read_only, _states={}, _rule=""
+        )
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getattr__(self, name: str) -> np.ndarray:
+        if name not in (*_READ_ONLY, *CHANGEABLE):
+            raise AttributeError(f"People has no attribute {name!r}. Keep your own values in people.state().")
+        values = vars(self)[name] = getattr(self._crowd, name).take(self._rows, 0)
+        values.flags.writeable = name in CHANGEABLE and not self._read_only
+        return values
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in _READ_ONLY:
+            raise RuleError(
+                f"{name} cannot be set. Return a direction from apply(), or use an agent's step()"
+            )
+        super().__setattr__(name, value)
+
+    @property
+    def ids(self) -> np.ndarray:
+        """Each person's ``unique_id``."""
+        return self._rows + self._crowd.first_id
+
+    @property
+    def rng(self) -> np.random.Generator:
+        """The random stream of the rule that is running."""
+        return self.model.stream(self._rule)
+
+    @cached_property
+    def everyone(self) -> People:
+        """All who are inside, read only, as they were when first asked for in this step."""
+        return People(self.model, self._crowd.inside, read_only=True)
+
+    def state(self, name: str, default: Any = 0.0) -> np.ndarray:
+        """An array of your own that lasts between steps. ``default`` gives its type and shape too."""
+        if name not in self._states:
+            self._states[name] = self._crowd.column(f"state_{name}", default).take(self._rows, 0)
+            self._states[name].flags.writeable = not self._read_only
+        return self._states[name]
+
+    def spread(self, who: np.ndarray, values: np.ndarray, elsewhere: float = 0.0) -> np.ndarray:
+        """One row a person, from ``values`` for the people numbered ``who``."""
+        spread = np.full((len(self), *values.shape[1:]), elsewhere, values.dtype)
+        _set_rows(spread, who, values)
+        return spread
+
+    def is_a(self, agent_class: type) -> np.ndarray:
+        """Whether each person is of this class or a subclass."""
+        return np.array([issubclass(kind, agent_class) for kind in self._crowd.kinds])[
+            self._crowd.kind[self._rows]
+        ]
+
+    @property
+    def speed(self) -> np.ndarray:
+        return np.sqrt(self.velocity[:, 0] ** 2 + self.velocity[:, 1] ** 2)
+
+    @property
+    def under_way(self) -> np.ndarray:
+        """Whether each person's start delay is over."""
+        return self._crowd.start_time[self._rows] <= self.time
+
+    @property
+    def time_under_way(self) -> np.ndarray:
+        """Seconds since each person set off; negative during their start delay."""
+        return self.time - self._crowd.start_time[self._rows]
+
+    @property
+    def facing(self) -> np.ndarray:
+        """The unit vector in the middle of each visual field."""
+        return self._scene.perception.senses.facing.take(self._places, 0)
+
+    # Other people
+
+    @property
+    def neighbors(self) -> tuple[np.ndarray, np.ndarray]:
+        """Pairs ``i, j``: person ``i`` hears or sees row ``j`` of :attr:`everyone`."""
+        return self._pairs(by_ear=True)
+
+    @property
+    def visible_neighbors(self) -> tuple[np.ndarray, np.ndarray]:
+        """Pairs ``i, j``: person ``i`` sees row ``j`` of :attr:`everyone`."""
+        return self._pairs(by_ear=False)
+
+    def nearest(self, among: np.ndarray, where: np.ndarray | None = None) -> np.ndarray:
+        """The nearest neighbour for whom ``among``, a mask over :attr:`everyone`, is true."""
+        who, candidates = (
+            self._who(where),
+            np.flatnonzero(self._checked("among", among, len(self._crowd.inside))),
+        )
+        return self.spread(who, self._scene.perception.nearest(self._places[who], candidates), -1)
+
+    def mean_seen(self, vectors: np.ndarray, where: np.ndarray | None = None) -> np.ndarray:
+        """The mean over visible neighbours of ``vectors``, one for each of ``everyone``; zero if alone."""
+        who, vectors = self._who(where), self._checked("vectors", vectors, len(self._crowd.inside), 2)
+        return self.spread(
+            who, self._scene.perception.mean_seen(self._places[who], vectors.astype(float, copy=False)), 0.0
+        )
+
+    # Exits
+
+    @property
+    def knows_exit(self) -> np.ndarray:
+        """Whether each person knows the way to an exit."""
+        return self._known >= 0
+
+    @property
+    def informed(self) -> np.ndarray:
+        """Whether each person knew it from the start."""
+        return self._crowd.knowledge[self._rows] == INFORMED
+
+    def known_exit(self, where: np.ndarray | None = None) -> np.ndarray:
+        """The nearest exit that each person knows."""
+        who = self._who(where)
+        who = who[self._known[who] >= 0]
+        return self.spread(who, self._scene.navigator.nearest_known(self._rows[who]).astype(int), -1)
+
+    @property
+    def exit_positions(self) -> np.ndarray:
+        """The middle of each exit."""
+        return self._scene.world.exit_positions
+
+    @property
+    def last_route(self) -> tuple[np.ndarray, np.ndarray]:
+        """The exit to which each person was last routed, and the metres that were left."""
+        return self._crowd.route["exit"][self._rows].astype(int), self._crowd.route["length"][self._rows]
+
+    def distance_to_exit(self, exit: int, where: np.ndarray | None = None) -> np.ndarray:
+        """The walking distance to one exit; infinity for those who do not know it or have no way to it."""
+        who = self._who(where)
+        return self.spread(who, self._scene.navigator.distances(self._rows[who], exit), np.inf)
+
+    def exit_in_sight(self, where: np.ndarray | None = None) -> np.ndarray:
+        """The nearest exit in each visual field."""
+        who = self._who(where)
+        return self.spread(who, self._scene.perception.exit_in_sight(self._places[who]), -1)
+
+    def heading_to_exit(self, exits: np.ndarray | None = None) -> np.ndarray:
+        """The unit vector along the shortest way to the given exits. Default: the nearest known one."""
+        sets = self._known if exits is None else self._exits(exits)
+        if len(sets) and sets[sets.argmin()] >= 0:
+            return self._scene.navigator.ways(self._rows, sets)
+        who = (sets >= 0).nonzero()[0]
+        return self.spread(who, self._scene.navigator.ways(self._rows[who], sets[who]), 0.0)
+
+    def way_to_spot(self, exits: np.ndarray, spots: np.ndarray) -> np.ndarray:
+        """From each person to a spot near an exit, in metres; along the route while walls are in between."""
+        exits, spots = (
+            self._exits(exits),
+            self._checked("spots", spots, len(self), 2).astype(float, copy=False),
+        )
+        way, crowd = np.empty((len(self), 2)), self._crowd
+        fresh = (
+            self._routed & (crowd.route["exit"][self._rows] == exits) if self._routed.any() else self._routed
+        )
+        who = ((exits >= 0) & ~fresh).nonzero()[0]
+        self._scene.navigator.ways(self._rows[who], exits[who])
+        self._routed[who] = True
+        ways_to_spots(self._rows, exits, crowd.route, crowd.position, crowd.target, spots, way)
+        return way
+
+    def learn(self, exits: np.ndarray) -> None:
+        """Let each person know their exit, by sight, if they have a way to it."""
+        exits = self._exits(exits)
+        who = (exits >= 0).nonzero()[0]
+        if len(who):
+            who = who[self._scene.navigator.have_ways(self._rows[who], exits[who])]
+            for exit in np.unique(exits[who]).tolist():
+                self._scene.knowledge.learn(self._rows[who[exits[who] == exit]], exit, SAW_EXIT, self.time)
+            vars(self).pop("_known", None)
+
+    def hear_of(self, exits: np.ndarray, sources: np.ndarray) -> None:
+        """Record that each person was told of an exit by a row of :attr:`everyone`."""
+        who = (self._exits(exits) >= 0).nonzero()[0]
+        self._scene.knowledge.hear_of(
+            self._rows[who], exits[who], self._crowd.inside[sources[who]], self.time
+        )
+
+    # Walls
+
+    @property
+    def nearest_wall(self) -> np.ndarray:
+        """The nearest point of a wall within each perception radius; NaN for none."""
+        return self._scene.perception.nearest_walls.take(self._places, 0)
+
+    @property
+    def outlines(self) -> WallOutlines:
+        """The closed lines along which people can follow walls. A *wall* below is one segment of them."""
+        return self._scene.perception.outlines
+
+    def wall_in_sight(
+        self, where: np.ndarray | None = None, ignoring: np.ndarray | None = None
+    ) -> np.ndarray:
+        """The nearest wall in each visual field, ``ignoring`` outlines up to a size for each person."""
+        who = self._who(where)
+        ignored = (
+            np.zeros(len(who)) if ignoring is None else self._checked("ignoring", ignoring, len(self))[who]
+        )
+        return self.spread(who, self._scene.perception.wall_in_sight(self._places[who], ignored), -1)
+
+    def along_wall(self, who: np.ndarray, wall: np.ndarray, side: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Look along the walls of the people numbered ``who``. Side 1 has the wall on the right; -1, left.
+
+        Returns for each the farthest wall that follows on in sight, the vector to where the edge of sight
+        meets it, its tangent, and the distance to it (infinity where one cannot walk along the tangent).
+        """
+        wall, side = self._checked("wall", wall, len(who)), self._checked("side", side, len(who))
+        if len(who) and not 0 <= wall.min() <= wall.max() < len(self.outlines.size):
+            raise RuleError("along_wall needs walls from wall_in_sight, and none of them -1")
+        return self._scene.perception.along_wall(self._places[who], wall, side)
+
+    def choose(self, exits: np.ndarray) -> None:
+        """Let each person make for this exit in place of the nearest that they know; -1 for the nearest."""
+        self._crowd.chosen[self._rows] = self._exits(exits)
+
+    def consult(self, rule: Any) -> Any:
+        """What a rule returns. The traits that it changed are stored."""
+        self._rule = type(rule).__name__
+        vectors = rule.apply(self)
+        self._store()
+        return vectors
+
+    def _store(self) -> None:
+        """Write changed traits back to the crowd."""
+        for name in CHANGEABLE:
+            if name in vars(self):
+                values = np.asarray(vars(self).pop(name))
+                if values.tobytes() != getattr(self._crowd, name)[self._rows].tobytes():
+                    set_trait(self._scene, name, self._rows, values)
+
+    def store_states(self) -> None:
+        """Write the states back to the crowd, once all rules have been consulted."""
+        for name, values in self._states.items():
+            _set_rows(self._crowd.column(f"state_{name}", None), self._rows, values)
+
+    @cached_property
+    def _routed(self) -> np.ndarray:
+        """Whose route ``way_to_spot`` has already brought up to date in this step."""
+        return np.zeros(len(self), bool)
+
+    @cached_property
+    def _known(self) -> np.ndarray:
+        return self._crowd.known[self._rows]
+
+    @cached_property
+    def _places(self) -> np.ndarray:
+        return self._scene.perception.places[self._rows]
+
+    def _pairs(self, *, by_ear: bool) -> tuple[np.ndarray, np.ndarray]:
+        start, found = self._scene.perception.perceived(self._places, by_ear=by_ear)
+        return np.repeat(np.arange(len(self)), np.diff(start)), found
+
+    def _who(self, where: np.ndarray | None) -> np.ndarray:
+        return (
+            np.arange(len(self)) if where is None else self._checked("where", where, len(self)).nonzero()[0]
+        )
+
+    def _exits(self, exits: np.ndarray) -> np.ndarray:
+        exits = self._checked("exits", exits, len(self))
+        if exits.dtype.kind != "i" or exits[exits.argmax()] >= len(self.model.plan.exits):
+            raise RuleError("exits must be places in plan.exit_names, or -1")
+        return exits
+
+    @staticmethod
+    def _checked(name: str, values: np.ndarray, *shape: int) -> np.ndarray:
+        values = np.asarray(values)
+        if values.shape != shape:
+            raise RuleError(f"{name} has the shape {values.shape}; it must be {shape}")
+        return values
+
+
+def _set_rows(array: np.ndarray, rows: np.ndarray, values: np.ndarray) -> None:
+    """``array[rows] = values``, which NumPy does several times faster if a row is one item."""
+    if array.ndim == 2 and not array.dtype.hasobject:
+        row = f"V{array.shape[1] * array.itemsize}"
+        array.view(row)[:, 0][rows] = np.ascontiguousarray(values, array.dtype).view(row)[:, 0]
+    else:
+        array[rows] = values

@@ -1,0 +1,1 @@
+"""What discs and spherocylinders share: packing, moving and counting."""

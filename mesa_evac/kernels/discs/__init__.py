@@ -1,0 +1,1 @@
+"""The social force model and its steering."""

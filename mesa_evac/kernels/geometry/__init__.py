@@ -1,0 +1,1 @@
+"""Segments, and grids for finding what is near."""

@@ -1,0 +1,1 @@
+"""Shortest ways, lanes round corners and detours."""

@@ -1,0 +1,1 @@
+"""The building as it is now, and the clock."""
