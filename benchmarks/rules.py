@@ -2,7 +2,7 @@
 
 import time
 
-from common import cost, open_plan, open_room, row, show
+from common import cost, open_plan, row, show
 
 import mesa_evac as evac
 
@@ -26,6 +26,18 @@ class Cautious(evac.Pedestrian):
         self.desired_speed = 0.6 if len(self.neighbors) > 25 else 1.5
 
 
+class Looking(evac.Pedestrian):
+    def step(self):
+        self.within(1.0)
+
+
+class Reading(evac.Pedestrian):
+    fear = evac.State(0.0)
+
+    def step(self):
+        self.fear = max((other.fear for other in self.within(3.1)), default=0.0)
+
+
 def rules_row():
     evac.LimitedViewHall().run()
     model = Timed(open_plan(10_000), people=10_000, informed_share=0.1, threads=1, run_seed=0)
@@ -44,15 +56,21 @@ def rules_row():
     )
 
 
-def python_row():
-    open_room(100, informed_class=Cautious).run()
-    seconds = cost(open_room(1000, informed_class=Cautious), 10)
-    work = "1,000 agents whose `step()` reads `neighbors`, a simulated second"
-    return row(work, f"{seconds * 1e3:.0f} ms", "real time", 1 / seconds, at_least=5)
+def python_row(kind, work, at_least):
+    evac.SocialForceModel(open_plan(30), people=30, agent_class=kind).run()
+    model = evac.SocialForceModel(open_plan(1000), people=1000, agent_class=kind, run_seed=0)
+    seconds = cost(model, 3)
+    work = f"1,000 agents whose `step()` {work}, a simulated second"
+    return row(work, f"{seconds * 1e3:.0f} ms", "real time", 1 / seconds, at_least=at_least)
 
 
 def measure():
-    return [rules_row(), python_row()]
+    return [
+        rules_row(),
+        python_row(Cautious, "reads `neighbors`", 5),
+        python_row(Looking, "calls `within(1.0)`", 10),
+        python_row(Reading, "reads a state of each of 30 neighbours", 5),
+    ]
 
 
 if __name__ == "__main__":

@@ -7,6 +7,8 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
+from mesa_evac.behaviours.library import declarers
+from mesa_evac.declared import states_among
 from mesa_evac.errors import InputError, shorten
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.readers.files import Files, about
@@ -24,7 +26,7 @@ def resolve_groups(groups: Any, parameters: Any, plan: FloorPlan) -> tuple[Group
         if not isinstance(group, Group | Mapping):
             raise InputError(f"group {index + 1} must be a Group or a dictionary, not {shorten(group)}.")
         with about(f"group {index + 1}"):
-            resolved.append(group if isinstance(group, Group) else _from_dictionary(group, notes))
+            resolved.append(group if isinstance(group, Group) else _from_dictionary(group, notes, parameters))
     total = sum(group.count for group in resolved)
     if total > MAX_PEOPLE:
         raise InputError(f"the groups hold {total:,} people; the limit is {MAX_PEOPLE:,}.")
@@ -35,13 +37,12 @@ def resolve_groups(groups: Any, parameters: Any, plan: FloorPlan) -> tuple[Group
     return tuple(settled(g, plan, parameters) if "spread" in g.model_fields_set else g for g in resolved)
 
 
-def _from_dictionary(keys: Mapping[str, Any], notes: list[str]) -> Group:
+def _from_dictionary(keys: Mapping[str, Any], notes: list[str], parameters: Any) -> Group:
     """``table`` names a CSV file of people, as in a scenario file."""
     keys = dict(keys)
     if isinstance(keys.get("table"), os.PathLike):
         keys["table"] = os.fspath(keys["table"])
-    return Group(
-        **with_table(keys, Files(), CodePage(None, "in a scenario file that uses this table"), notes)
-        if "table" in keys
-        else keys
-    )
+    if "table" in keys:
+        page = CodePage(None, "in a scenario file that uses this table")
+        keys = with_table(keys, Files(), page, notes, states_among(declarers(dict(parameters), keys)))
+    return Group(**keys)

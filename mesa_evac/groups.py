@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Any, Self
 
 import numpy as np
-from pydantic import field_validator, model_validator
+from pydantic import ConfigDict, field_validator, model_validator
 
+from mesa_evac.declared import PARAMETER_NAMES, STATE_NAMES
+from mesa_evac.errors import near_miss, suggestion
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.shapes import as_area
 from mesa_evac.parameters import Distribution, Parameters, PerPerson, parameter
 
 MAX_PEOPLE = 2_000_000
+CLASS_KEYS = ("agent_class", "informed_class", "uninformed_class")
 _FULLEST = 0.55
 """The share of an area that bodies cover when it counts as full: 4.4 a square metre at a radius of 0.2 m."""
 
@@ -49,9 +53,13 @@ class Traits(Parameters):
 class Group(Traits):
     """People who share a start area and their traits. Only ``count`` is required.
 
+    Any ``State`` of their agent class or rules is a key too.
+
     >>> Group(count=20, informed_share=0.5).count
     20
     """
+
+    model_config = ConfigDict(extra="allow")
 
     count: int = parameter(..., "Number of people.", low=0, high=MAX_PEOPLE)
     name: str | None = parameter(None, "A label for messages and tables.")
@@ -65,7 +73,7 @@ class Group(Traits):
     )
     informed_class: type | None = parameter(None, "Agent class of the informed, from Python.")
     uninformed_class: type | None = parameter(None, "Agent class of the others, from Python.")
-    agent_class: type | None = parameter(None, "Agent class of both, from Python.")
+    agent_class: type | None = parameter(None, "Agent class of both: steward, helper, or one from Python.")
     spread: bool = parameter(False, "Start anywhere if the area is too small for the count.")
 
     @model_validator(mode="before")
@@ -74,6 +82,26 @@ class Group(Traits):
         if isinstance(values, dict) and isinstance(values.get("positions"), list | tuple | np.ndarray):
             return {"count": len(values["positions"]), **values}
         return values
+
+    @model_validator(mode="before")
+    @classmethod
+    def _only_states_besides(cls, values: Any) -> Any:
+        for key in (key for key in values if key not in cls.model_fields):
+            _library()
+            if key not in STATE_NAMES:
+                mend = suggestion(
+                    key,
+                    [*cls.model_fields, *STATE_NAMES] if near_miss(key, STATE_NAMES) else cls.model_fields,
+                )
+                if key in PARAMETER_NAMES:
+                    mend = "It is a Parameter of the whole model. Give it to the model, or declare a State."
+                raise ValueError(f"{key!r} is not a known name. {mend}")
+        return values
+
+    @field_validator("agent_class", mode="before")
+    @classmethod
+    def _find_role(cls, name: Any) -> Any:
+        return _library().ROLES.get(name, name) if isinstance(name, str) else name
 
     @field_validator("area")
     @classmethod
@@ -96,6 +124,11 @@ class Group(Traits):
             raise ValueError(f"count is {self.count}, but there are {len(self.positions)} positions")
         return self
 
+    @property
+    def states(self) -> dict[str, Any]:
+        """The first values that it gives to states."""
+        return self.model_extra or {}
+
     def label(self, index: int) -> str:
         """How messages refer to this group, the ``index``-th of its model."""
         return f"group {self.name!r}" if self.name else f"group {index + 1}"
@@ -108,6 +141,11 @@ class Group(Traits):
     def plain(self) -> dict[str, Any]:
         """The values that this group sets itself."""
         return {name: value for name, value in super().plain().items() if name in self.model_fields_set}
+
+
+def _library() -> Any:
+    """The built-in rules and roles. They are built on groups, so they are loaded only when one is named."""
+    return import_module("mesa_evac.behaviours.library")
 
 
 def _is_per_person(key: str) -> bool:

@@ -12,16 +12,25 @@ from typing import Any, ClassVar
 import mesa
 import numpy as np
 import pandas as pd
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
 from mesa_evac import _compat
+from mesa_evac.behaviours.library import listed_rules, rules_of
+from mesa_evac.behaviours.parameters import CHANGEABLE_RULE_PARAMETERS
+from mesa_evac.changing import OTHER_KEYWORDS, ChangingModel
+from mesa_evac.crowd.census import StateLog, people_table
+from mesa_evac.crowd.enrolment import TRAITS
 from mesa_evac.crowd.internals import Internals
+from mesa_evac.crowd.member import Member
 from mesa_evac.crowd.roster import Roster
+from mesa_evac.crowd.states import set_state
+from mesa_evac.crowd.traits import CHANGEABLE, set_trait
 from mesa_evac.errors import InputError, shorten
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.group_input import resolve_groups
 from mesa_evac.groups import MAX_PEOPLE, Group
 from mesa_evac.interrupts import held_interrupts
+from mesa_evac.kernels.routes.ways import STAYS
 from mesa_evac.parameters import Parameters, parameter
 from mesa_evac.results.collecting import OUTCOME, Collecting, take_over
 from mesa_evac.results.paths import PathSample
@@ -44,6 +53,15 @@ class ModelParameters(Parameters):
     time_limit: float = parameter(
         3600.0, "The run ends at this time at the latest.", unit="s", low=0, high=1e12
     )
+    agent_class: type | None = parameter(None, "Agent class of all whose group names none, from Python.")
+    social_rules: Any = parameter(
+        (), "Rules that everyone has: stay_together, starting, exit_logit, fear, or a Behaviour from Python."
+    )
+
+    @field_validator("social_rules")
+    @classmethod
+    def _list_rules(cls, rules: Any) -> Any:
+        return listed_rules(rules)
 
     @model_validator(mode="before")
     @classmethod
@@ -52,7 +70,7 @@ class ModelParameters(Parameters):
         return values
 
 
-class EvacuationModel(mesa.Model):
+class EvacuationModel(ChangingModel):
     """A Mesa model of people leaving a floor plan.
 
     Args:
@@ -62,7 +80,7 @@ class EvacuationModel(mesa.Model):
         rng: Mesa's name for a seed or generator. Given with ``run_seed``, the two are mixed.
         model_reporters: More model reporters for the DataCollector.
         agent_reporters: Agent reporters for the DataCollector.
-        **kwargs: The parameters that ``Parameters`` declares.
+        **kwargs: The parameters that ``Parameters`` declares, and those of the agent classes and rules.
 
     A kind of model implements ``_advance``, ``_frame``, ``people`` and ``remaining``.
     """
@@ -88,7 +106,8 @@ class EvacuationModel(mesa.Model):
         self.run_seed = resolve_seed(run_seed, rng)
         super().__init__(rng=self.run_seed)
         _compat.drop_mesa_scenario(self)
-        self.parameters: Any = self.Parameters(**kwargs)
+        groups = list(groups) if isinstance(groups, Iterator) else groups
+        self._take_parameters(kwargs, groups)
         if not isinstance(plan, FloorPlan):
             raise InputError(f"plan must be a FloorPlan, not {shorten(plan)}.")
         if not plan.exits:
@@ -111,7 +130,8 @@ class EvacuationModel(mesa.Model):
         self._recorder: Recorder | None = None
         self._paths = PathSample(sum(group.count for group in self.groups))
         self._next_other_id = _OTHER_AGENTS_FROM
-        self._idle_steps = 0
+        self._idle_steps = self._unintended = 0
+        self._state_log = StateLog()
         self._built_in_rows = Collecting(
             mesa.DataCollector({**self._reporters(), **(model_reporters or {})}, dict(agent_reporters or {}))
         )
@@ -119,7 +139,11 @@ class EvacuationModel(mesa.Model):
             self.datacollector = self._built_in_rows.collector
         history = self._built_in_rows.collector.model_vars
         self.internals = Internals(
-            self._joining, self._add_person, self._remove_person, history, self._new_roster()
+            self._joining,
+            self._add_person,
+            self._remove_person,
+            history,
+            self._new_roster(rules_of(self.parameters.social_rules)),
         )
 
     def __init_subclass__(cls, **options: Any) -> None:
@@ -129,8 +153,9 @@ class EvacuationModel(mesa.Model):
     @classmethod
     def _read_parameters(cls, keywords: Mapping[str, Any]) -> Any:
         """The parameters among a constructor's keywords. Presets build their plan from them."""
-        others = ("run_seed", "rng", "model_reporters", "agent_reporters")
-        return cls.Parameters(**{name: value for name, value in keywords.items() if name not in others})
+        return cls.parameters_for(keywords)(
+            **{k: value for k, value in keywords.items() if k not in OTHER_KEYWORDS}
+        )
 
     @property
     def elapsed(self) -> float:
@@ -166,7 +191,7 @@ class EvacuationModel(mesa.Model):
         """Mesa calls this for each new agent. People then take their id from their row."""
         super().register_agent(agent)
         _compat.release(self)
-        if not isinstance(agent, tuple(self.internals.roster.kinds if hasattr(self, "internals") else ())):
+        if not isinstance(agent, Member):
             agent.unique_id = self._next_other_id
             self._next_other_id += 1
 
@@ -181,12 +206,14 @@ class EvacuationModel(mesa.Model):
             return
         if self.steps <= 1:
             self._paths.record(self.elapsed, self._frame())
+        self._fire_events()
         self._advance()
         if ending := self._ending():
             self.outcome, self.reason = ending
             self.running = False
         if self._recorder is not None:
             self._recorder.record(self.elapsed, self._frame())
+            self._log_states()
         if self._paths.is_due(self.steps) or not self.running:
             self._paths.record(self.elapsed, self._frame())
         self._built_in_rows(self)
@@ -216,6 +243,7 @@ class EvacuationModel(mesa.Model):
             self._recorder = Recorder(
                 float(fps), self.elapsed, self._frame(), interpolate=self._moves_smoothly
             )
+            self._log_states()
         elif self._recorder.trajectories.fps != fps:
             raise InputError(
                 f"fps = {fps}: this run is already recorded at {self._recorder.trajectories.fps:g}."
@@ -239,6 +267,7 @@ class EvacuationModel(mesa.Model):
             "outcome": self.outcome or "interrupted",
             "reason": self.reason or f"stopped at {self._clock()} with {self.remaining:,} still inside",
             "exits": dict(zip(self.plan.exit_names, self._out_by_exit, strict=True)),
+            "unintended_exits": self._unintended,
         }
 
     def result(self) -> Result:
@@ -247,13 +276,13 @@ class EvacuationModel(mesa.Model):
             summary=self.summary,
             tables=self._tables(),
             plan=self.plan,
-            parameters=self.parameters.plain() | {"people": sum(group.count for group in self.groups)},
+            parameters=self._recorded_parameters() | {"people": sum(group.count for group in self.groups)},
             groups=[group.plain() for group in self.groups],
             time_unit=self.time_unit,
             recording=self._recorder.trajectories if self._recorder else None,
         )
 
-    def _new_roster(self) -> Roster:
+    def _new_roster(self, rules: Sequence[Any]) -> Roster:
         raise NotImplementedError
 
     def _add_person(self, kind: Any, position: Any, traits: Mapping[str, Any]) -> int:
@@ -320,9 +349,67 @@ class EvacuationModel(mesa.Model):
         if self._is_out_of_time():
             return (
                 "time_limit",
-                f"the time limit of {self._clock()} came with {self.remaining:,} still inside",
+                f"the time limit of {self._clock()} came with {self.remaining:,} still "
+                f"inside{self._standing()}",
             )
         return None
+
+    def _standing(self) -> str:
+        return "" if self.internals.scene is None else self.internals.scene.describe_standing()
+
+    def _changeable(self) -> Any:
+        of_people = {*CHANGEABLE, *CHANGEABLE_RULE_PARAMETERS} if self.internals.scene else set()
+        return super()._changeable() | of_people
+
+    def _follow(self, parameters: Any, names: list[str]) -> None:
+        roster, scene = self.internals.roster, self.internals.scene
+        rows = self._still_taking_part()
+        traits = {
+            name: parameters.draw(name, roster.count, self.stream(name))[rows]
+            for name in names
+            if name in CHANGEABLE and getattr(parameters, name) is not None
+        }
+        if "desired_speed" in traits:
+            scene.bodies.check_speeds(traits["desired_speed"])
+        for name in roster.states.keys() & names:
+            set_state(roster, name, rows, getattr(parameters, name), self._streams)
+        for name, values in traits.items():
+            set_trait(scene, name, rows, values)
+        if scene is not None:
+            if "hearing_radius" in names and parameters.hearing_radius is None:
+                scene.crowd.hearing_radius[rows] = np.nan
+            if "exit_choice" in names:
+                scene.crowd.chosen[rows] = -1
+            scene.parameters = parameters
+            scene.look_again()
+        if self.outcome == "time_limit" and parameters.time_limit > self.elapsed:
+            self.outcome, self.reason, self.running = None, "", True
+
+    def _still_taking_part(self) -> np.ndarray:
+        """The rows of those who are inside or yet to arrive."""
+        raise NotImplementedError
+
+    def _biography(self) -> tuple[np.ndarray, np.ndarray | None, dict[str, np.ndarray]]:
+        """For each row, when they set off, the exit that they last aimed for, and their traits."""
+        crowd = self.internals.scene.crowd
+        crowd.note_goals(crowd.inside)
+        traits = {name: getattr(crowd, name) for name in TRAITS}
+        traits["hearing_radius"] = np.where(
+            np.isnan(crowd.hearing_radius), crowd.perception_radius, crowd.hearing_radius
+        )
+        return crowd.set_off, crowd.goal, traits
+
+    def _note_leavers(self, rows: np.ndarray) -> None:
+        """Count those among them who left by another exit than they meant to, or did not mean to leave."""
+        crowd = self.internals.scene.crowd
+        crowd.note_goals(rows)
+        astray = (crowd.goal[rows] >= 0) & (crowd.goal[rows] != crowd.exit[rows])
+        self._unintended += int((astray | (crowd.route["exit"][rows] == STAYS)).sum())
+
+    def _log_states(self) -> None:
+        roster = self.internals.roster
+        if roster.states:
+            self._state_log.record(roster, self.elapsed, self._frame().ids - roster.first_id)
 
     def _last_passage(self) -> float:
         return self._passages[-1][2] if self._passages else 0.0
@@ -342,16 +429,47 @@ class EvacuationModel(mesa.Model):
             for index, name in enumerate(self.plan.exit_names)
         }
         plain = {name: name for name in ("run_seed", "people", "evacuated", "remaining")}
-        return {"time": partial(type(self)._reported_time), **plain, "outcome": OUTCOME, **by_exit}
+        return {"time": partial(EvacuationModel._reported_time), **plain, "outcome": OUTCOME, **by_exit}
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         rows = np.array(self._passages, dtype=[("id", "i8"), ("exit", "i8"), ("time", "f8")])
         names = pd.Series(self.plan.exit_names).take(rows["exit"]).reset_index(drop=True)
-        return {
+        roster, scene = self.internals.roster, self.internals.scene
+        people = (
+            roster,
+            self.groups,
+            self.plan.exit_names,
+            rows,
+            self._still_taking_part(),
+            *self._biography(),
+        )
+        tables = {
             "passages": pd.DataFrame({"id": rows["id"], "exit": names, "time": rows["time"]}),
             "history": self._history_table(),
             "paths": self._paths.table(),
+            "people": people_table(*people),
+            "agents": self._agents_table(),
+            "states": self._state_log.table(roster),
+            "changes": self._changes_table() if self._changes else None,
+            "knowledge": scene.knowledge.table(self.plan.exit_names) if scene else None,
         }
+        return {name: table for name, table in tables.items() if table is not None}
+
+    def _agents_table(self) -> pd.DataFrame | None:
+        """What the agent reporters gave, of the built-in collector and of one of the user's own."""
+        collecting = dict.fromkeys([self._built_in_rows, getattr(self.datacollector, "collect", None)])
+        tables = [
+            c.agents_table() for c in collecting if isinstance(c, Collecting) and c.collector.agent_reporters
+        ]
+        if not tables:
+            return None
+        table = tables[0].join(tables[1], how="outer", rsuffix="_own") if tables[1:] else tables[0]
+        times = self._built_in_rows.times()
+        table = table.rename(
+            columns=lambda name: f"{name}_own" if name in ("step", "id", "time") else name
+        ).reset_index()
+        table.insert(1, "time", table["step"].map(times).astype(float))
+        return table
 
     def _history_table(self) -> pd.DataFrame:
         """The built-in columns, and those of a collector of the user's own."""
@@ -373,8 +491,8 @@ class _Signature:
         own = list(inspect.signature(cls.__init__).parameters.values())[1:]
         if not own or own[-1].kind is not inspect.Parameter.VAR_KEYWORD:
             return inspect.Signature(own)
-        defaults = {declared.name: declared.default for declared in cls.Parameters.declarations()}
-        defaults |= dict.fromkeys(("run_seed", "rng", "model_reporters", "agent_reporters"))
+        defaults = {declared.name: declared.default for declared in cls.parameters_for({}).declarations()}
+        defaults |= dict.fromkeys(OTHER_KEYWORDS)
         taken = {item.name for item in own}
         more = [inspect.Parameter(n, keyword, default=d) for n, d in defaults.items() if n not in taken]
         return inspect.Signature([*own[:-1], *more])

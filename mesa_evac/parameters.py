@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self, TypeVar, get_args, get_origin
@@ -24,6 +25,8 @@ from pydantic import (
 from mesa_evac.errors import InputError, shorten, suggestion
 
 P = TypeVar("P", bound="Parameters")
+_SKEWED = {"loglogistic": "fisk", "weibull": "weibull_min", "gamma": "gamma"}
+"""Our names for the laws of delays, and SciPy's."""
 
 
 def parameter(
@@ -86,7 +89,11 @@ class Parameters(BaseModel):
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some values changed."""
-        return type(self)(**{name: getattr(self, name) for name in self.model_fields_set} | changes)
+        return type(self)(**self.given() | changes)
+
+    def given(self) -> dict[str, Any]:
+        """The values that were set, and are no defaults."""
+        return {name: value for name, value in self if name in self.model_fields_set}
 
     def draw(self, name: str, count: int, rng: np.random.Generator) -> np.ndarray:
         """``count`` values of a per-person parameter, all within its declared range."""
@@ -100,7 +107,7 @@ class Parameters(BaseModel):
 
     def plain(self) -> dict[str, Any]:
         """The values as JSON can hold them. Classes and shapes become their names and WKT."""
-        return {name: _plain(value) for name, value in self}
+        return {name: plain(value) for name, value in self}
 
     @field_validator("*", mode="before")
     @classmethod
@@ -115,7 +122,7 @@ class Parameters(BaseModel):
     @classmethod
     def _within_range(cls, value: Any, info: ValidationInfo) -> Any:
         declared = cls.declaration(str(info.field_name))
-        if value is None or (declared.low is None and declared.high is None):
+        if value is None or isinstance(value, dict) or (declared.low is None and declared.high is None):
             return value
         low = -math.inf if declared.low is None else declared.low
         high = math.inf if declared.high is None else declared.high
@@ -129,41 +136,78 @@ class Parameters(BaseModel):
 
 def with_defaults(base: type[P], **defaults: Any) -> Any:
     """A subclass of ``base`` that differs only in some defaults. Presets inherit from it."""
-    fields: dict[str, Any] = {}
-    for name, default in defaults.items():
-        field = copy.copy(base.model_fields[name])
-        field.default = default
-        field._attributes_set = {**field._attributes_set, "default": default}
-        fields[name] = (field.annotation, field)
+    fields: dict[str, Any] = {
+        name: with_default(base.model_fields[name], value) for name, value in defaults.items()
+    }
     return create_model(base.__name__, __base__=base, __module__=base.__module__, **fields)
+
+
+def with_default(field: Any, default: Any, **more: Any) -> tuple[Any, Any]:
+    """The definition of a field that differs only in its default."""
+    field = copy.copy(field)
+    for name, value in {"default": default, **more}.items():
+        setattr(field, name, value)
+        field._attributes_set = {**field._attributes_set, name: value}  # noqa: SLF001
+    return field.annotation, field
 
 
 class Distribution(Parameters):
     """A value that differs between people. Draws beyond ``low`` or ``high`` are drawn again."""
 
-    distribution: Literal["normal", "lognormal", "uniform"]
+    distribution: Literal["normal", "lognormal", "uniform", "loglogistic", "weibull", "gamma"]
     mean: float | None = None
     sd: float | None = parameter(None, "Standard deviation of the values themselves.", low=0)
     low: float | None = None
     high: float | None = None
+    scale: float | None = parameter(None, "Of a skewed law. For a log-logistic one, the median.", low=1e-9)
+    shape: float | None = parameter(None, "Of a skewed law. The higher, the less skewed.", low=0.01, high=1e4)
+
+    @field_validator("distribution", mode="before")
+    @classmethod
+    def _without_hyphen(cls, name: Any) -> Any:
+        return re.sub("[-_ ]", "", name) if isinstance(name, str) else name
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        needed = ("low", "high") if self.distribution == "uniform" else ("mean", "sd")
+        skewed = self.distribution in _SKEWED
+        needed = (
+            ("scale", "shape")
+            if skewed
+            else ("low", "high")
+            if self.distribution == "uniform"
+            else ("mean", "sd")
+        )
         if any(getattr(self, key) is None for key in needed):
             raise ValueError(f"a {self.distribution} distribution needs {needed[0]} and {needed[1]}")
-        if self.distribution == "uniform" and (self.mean, self.sd) != (None, None):
-            raise ValueError("a uniform distribution takes low and high only")
+        if any(getattr(self, key) is not None for key in {"mean", "sd", "scale", "shape"} - set(needed)):
+            limits = "" if self.distribution == "uniform" else ", and low and high,"
+            raise ValueError(
+                f"a {self.distribution} distribution takes {needed[0]} and {needed[1]}{limits} only"
+            )
         if self.distribution == "lognormal" and self.landmarks[0] <= 0:
             raise ValueError("a lognormal distribution needs a mean and limits above 0")
         if self.landmarks != sorted(self.landmarks):
-            raise ValueError("low, mean and high must be in rising order")
+            raise ValueError("low, the mean or median, and high must be in rising order")
         return self
 
     @property
     def landmarks(self) -> list[float]:
-        """Those of low, mean and high that are given."""
-        return [value for value in (self.low, self.mean, self.high) if value is not None]
+        """Those of low, mean and high that are given. For a skewed law, the median stands for the mean."""
+        middle = None if self.distribution == "uniform" else self.middle
+        return [value for value in (self.low, middle, self.high) if value is not None]
+
+    @property
+    def middle(self) -> float:
+        """The mean, or the median of a skewed law, before any cut."""
+        if self.scale is not None:
+            return float(self._skewed.median())
+        return ((self.low or 0) + (self.high or 0)) / 2 if self.mean is None else self.mean
+
+    @property
+    def _skewed(self) -> Any:
+        from scipy import stats
+
+        return getattr(stats, _SKEWED[self.distribution])(self.shape, scale=self.scale)
 
     def sample(
         self, count: int, rng: np.random.Generator, low: float | None = None, high: float | None = None
@@ -174,6 +218,9 @@ class Distribution(Parameters):
         low = max((x for x in (low, self.low) if x is not None), default=-math.inf)
         high = min((x for x in (high, self.high) if x is not None), default=math.inf)
         share = rng.random(count)
+        if self.scale is not None:
+            first, last = self._skewed.cdf([low, high])
+            return np.clip(self._skewed.ppf(first + share * (last - first)), low, high)
         if self.mean is None or self.sd is None:
             return low + share * (high - low)
         if self.sd == 0:
@@ -199,15 +246,18 @@ PerPerson = Annotated[float | Distribution | tuple[float, ...], BeforeValidator(
 """A number, a distribution, or a list with one value a person."""
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
+    """The value as JSON can hold it."""
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
     if isinstance(value, Distribution):
         return value.model_dump(exclude_none=True)
     if isinstance(value, Parameters):
         return value.plain()
     if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, tuple | list):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if isinstance(value, type):
         return f"{value.__module__}.{value.__qualname__}"
     if value is None or isinstance(value, bool | int | float | str):

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import csv
 import io
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from itertools import islice
 from typing import Any
 
+from mesa_evac.declared import State
 from mesa_evac.errors import InputError, shorten
 from mesa_evac.geometry.readers.files import Files, about
 from mesa_evac.geometry.readers.sketch import from_file, listed, with_caveats
@@ -17,6 +19,7 @@ from mesa_evac.geometry.readers.text import CodePage, decode
 from mesa_evac.groups import MAX_PEOPLE, PER_PERSON_KEYS, Group
 
 _COLUMNS = ("x", "y", *PER_PERSON_KEYS)
+_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _OTHER_NAMES = {"speed": "desired_speed", "v0": "desired_speed", "pos_x": "x", "pos_y": "y"}
 _SEPARATORS = (";", "\t", ",", "|", " ")
 _HEADER_WITHIN = 50
@@ -26,11 +29,14 @@ _PLAIN_SIGNS = {0x2212: "-", **{ord(sign) + 0xFEE0: sign for sign in "0123456789
 _SUMMING_UP = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|mean|average)\W*$", re.IGNORECASE)
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
+States = Mapping[str, State]
 Row = tuple[int, list[str]]
 """The number of a line, and its cells."""
 
 
-def with_table(row: dict[str, Any], files: Files, page: CodePage, notes: list[str]) -> dict[str, Any]:
+def with_table(
+    row: dict[str, Any], files: Files, page: CodePage, notes: list[str], states: States
+) -> dict[str, Any]:
     """A group's keys, with the columns of the file that ``table`` names in its place."""
     row = dict(row)
     name = row.pop("table")
@@ -38,7 +44,7 @@ def with_table(row: dict[str, Any], files: Files, page: CodePage, notes: list[st
         raise InputError(f'table = {shorten(name)}: it must be the name of a file, like "people.csv".')
     data, remarks = files.read(name), list[str]()
     with about(name), with_caveats(remarks):
-        columns = read_table(decode(data, remarks, page), remarks)
+        columns = read_table(decode(data, remarks, page), remarks, states)
     notes += from_file(name, remarks)
     count = len(next(iter(columns.values())))
     if row.get("count", count) != count:
@@ -50,27 +56,31 @@ def with_table(row: dict[str, Any], files: Files, page: CodePage, notes: list[st
     return {**row, **columns, "count": count}
 
 
-def read_table(text: str, notes: list[str]) -> dict[str, Any]:
+def read_table(text: str, notes: list[str], states: States | None = None) -> dict[str, Any]:
     """The values of a group's keys, each a list with one entry a person."""
     if text.count("\n") > MAX_PEOPLE and len(re.findall(r"(\d).*", text)) > MAX_PEOPLE + _HEADER_WITHIN:
         raise _too_many()
-    separator, header_line = _find_header(text)
+    own = {name.lower(): state for name, state in (states or {}).items() if state.is_plain}
+    separator, header_line = _find_header(text, (*_COLUMNS, *own))
     rows = _rows(text, separator)
     for number, header in rows:
         if number == header_line:
             break
         if not header[0].lower().startswith("sep="):
             notes.append(f"skipped line {number}, above the header: {shorten(separator.join(header), 40)}.")
-    columns = _columns(header, notes)
+    columns = _columns(header, notes, own)
     body = list(islice(rows, MAX_PEOPLE + 1))
     if len(body) > MAX_PEOPLE:
         raise _too_many()
     if not body:
         raise InputError("there are no rows under the header. Give one row a person.")
+    words = {name: columns.pop(name) for name in list(columns) if name in own and own[name].holds != "number"}
     cells = _cells(body, header, columns)
     _check_decimal_marks(cells, [number for number, _ in body], separator)
     values = {name: [float(cell.replace(",", ".")) for cell in column] for name, column in cells.items()}
-    _check_ranges(values, [number for number, _ in body])
+    _check_ranges(values, [number for number, _ in body], own)
+    values |= {name: _words(body, index, own[name]) for name, index in words.items()}
+    values = {own[name].name if name in own else name: column for name, column in values.items()}
     if "x" not in values:
         return values
     positions = list(zip(values.pop("x"), values.pop("y"), strict=True))
@@ -108,16 +118,16 @@ def _name(heading: str) -> tuple[str, str]:
     return _OTHER_NAMES.get(name, name), "".join(unit).strip(")] ")
 
 
-def _find_header(text: str) -> tuple[str, int]:
+def _find_header(text: str, names: tuple[str, ...]) -> tuple[str, int]:
     """The separator and the line that give the most known columns."""
     top = "\n".join(text.split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN])
     known, _, line, separator = max(
         (
-            (len({_name(cell)[0] for cell in cells} & set(_COLUMNS)), -rank, number, separator)
+            (len({_name(cell)[0] for cell in cells} & set(names)), -rank, number, separator)
             for rank, separator in enumerate(_SEPARATORS)
             for number, cells in _rows(top, separator)
             if not any(separator != other in cell.strip() for cell in cells for other in ";\t")
-            and (separator != " " or all(_name(cell)[0] in (*_COLUMNS, "id", "") for cell in cells))
+            and (separator != " " or all(_name(cell)[0] in (*names, "id", "") for cell in cells))
             and (len(cells) > 1 or "," not in cells[0])
         ),
         key=lambda found: (found[0], found[1], -found[2]),
@@ -128,7 +138,7 @@ def _find_header(text: str) -> tuple[str, int]:
     return separator, line
 
 
-def _columns(header: list[str], notes: list[str]) -> dict[str, int]:
+def _columns(header: list[str], notes: list[str], states: States) -> dict[str, int]:
     """Where each known column is."""
     columns: dict[str, int] = {}
     unused = []
@@ -136,19 +146,21 @@ def _columns(header: list[str], notes: list[str]) -> dict[str, int]:
         name, unit = _name(heading)
         if name in columns:
             raise InputError(f"two columns are named {name!r}. Keep one.")
-        if name in _COLUMNS:
-            wanted = "m" if name in ("x", "y") else Group.declaration(name).unit
-            if unit not in ("", wanted):
+        if name in (*_COLUMNS, *states):
+            wanted = "m" if name in ("x", "y") else _declared(name, states).unit
+            if wanted and unit not in ("", wanted.lower()):
                 raise InputError(f"the column {shorten(heading)} must be in {wanted}. Convert it.")
             columns[name] = index
-        elif near := get_close_matches(name, PER_PERSON_KEYS, n=1, cutoff=0.8):
+        elif near := get_close_matches(name, [*PER_PERSON_KEYS, *states], n=1, cutoff=0.8):
             raise InputError(f"{shorten(heading)} is not a known column. Did you mean {near[0]!r}?")
         elif name not in ("", "id"):
             unused.append(heading)
     if ("x" in columns) != ("y" in columns):
         raise InputError(f"positions need both x and y, but the header is {listed(header)}. Add the other.")
     if unused:
-        notes.append(f"the columns {listed(unused)} are not used. Known are: {', '.join(_COLUMNS)}.")
+        notes.append(
+            f"the columns {listed(unused)} are not used. Known are: {', '.join([*_COLUMNS, *states])}."
+        )
     return columns
 
 
@@ -195,10 +207,26 @@ def _check_decimal_marks(cells: dict[str, list[str]], lines: list[int], separato
         )
 
 
-def _check_ranges(values: dict[str, list[float]], lines: list[int]) -> None:
-    for name in values.keys() & set(PER_PERSON_KEYS):
-        declared = Group.declaration(name)
-        low, high = declared.low or 0, declared.high or float("inf")
+def _declared(name: str, states: States) -> Any:
+    return states[name] if name in states else Group.declaration(name)
+
+
+def _words(body: list[Row], index: int, state: State) -> list[Any]:
+    """The column of a state that holds text, or true and false."""
+    cells = [(number, cells[index] if index < len(cells) else "") for number, cells in body]
+    for number, cell in cells:
+        if state.holds == "flag" and cell.lower() not in _FLAGS:
+            raise InputError(f"line {number} has {state.name} = {shorten(cell)}. Write true or false.")
+    return [_FLAGS[cell.lower()] if state.holds == "flag" else cell for _, cell in cells]
+
+
+def _check_ranges(values: dict[str, list[float]], lines: list[int], states: States) -> None:
+    for name in values.keys() - {"x", "y"}:
+        declared = _declared(name, states)
+        low, high = (
+            -math.inf if declared.low is None else declared.low,
+            math.inf if declared.high is None else declared.high,
+        )
         for line, value in zip(lines, values[name], strict=True):
             if not low <= value <= high:
                 raise InputError(

@@ -32,6 +32,11 @@ class RandomStreams:
         self._run_seed = run_seed
         self._streams: dict[str, np.random.Generator] = {}
 
+    def restart(self, run_seed: int, step: int) -> None:
+        """New draws from here on, also for the seed that the run began with."""
+        self._run_seed = resolve_seed(run_seed, step) if step else run_seed
+        self._streams.clear()
+
     def __call__(self, name: str) -> np.random.Generator:
         if name not in self._streams:
             self._streams[name] = named_stream(self._run_seed, name)

@@ -2,11 +2,15 @@
 
 from mesa_evac.behaviours.behaviour import Behaviour
 from mesa_evac.behaviours.communication import Communication
+from mesa_evac.behaviours.exit_logit import LogitExitChoice
 from mesa_evac.behaviours.exit_seeking import ExitSeeking
 from mesa_evac.behaviours.exit_sighting import ExitSighting
+from mesa_evac.behaviours.fear import FearContagion
 from mesa_evac.behaviours.herding import Herding
 from mesa_evac.behaviours.memory import Memory
 from mesa_evac.behaviours.quickest_exit import QuickestExit
+from mesa_evac.behaviours.starting import StartingToMove
+from mesa_evac.behaviours.stay_together import StayTogether
 from mesa_evac.behaviours.wall_following import WallFollowing
 
 __all__ = [
@@ -14,8 +18,12 @@ __all__ = [
     "Communication",
     "ExitSeeking",
     "ExitSighting",
+    "FearContagion",
     "Herding",
+    "LogitExitChoice",
     "Memory",
     "QuickestExit",
+    "StartingToMove",
+    "StayTogether",
     "WallFollowing",
 ]

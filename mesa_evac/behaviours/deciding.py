@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
-import mesa
 import numpy as np
 
 from mesa_evac.crowd.behaviour import Behaviour
-from mesa_evac.crowd.crowd import Crowd
+from mesa_evac.crowd.carrying_out import carry_out
+from mesa_evac.crowd.crowd import WAIT, Crowd
 from mesa_evac.crowd.people import People
-from mesa_evac.crowd.traits import RuleError
-from mesa_evac.errors import InputError, shorten
+from mesa_evac.crowd.roster import has_own_step
+from mesa_evac.crowd.scene import Scene
+from mesa_evac.errors import InputError, RuleError, shorten
 from mesa_evac.kernels.bodies.bookkeeping import add_weighted, set_directions
 from mesa_evac.kernels.bodies.packing import INSIDE
 
@@ -20,22 +22,46 @@ def decide(model: Any) -> None:
     scene = model.internals.scene
     scene.deciding = True
     try:
-        _run_rules(model, scene.crowd)
+        _run_rules(model, scene)
     finally:
         scene.deciding = False
         scene.look_again()
 
 
-def _run_rules(model: Any, crowd: Crowd) -> None:
+def _run_rules(model: Any, scene: Scene) -> None:
+    crowd = scene.crowd
+    crowd.begin_step()
     kinds = [(kind, rows) for kind, rows in _rows_by_kind(crowd) if len(rows)]
-    for kind, rows in kinds:
-        if kind.behaviours:
-            set_directions(crowd.direction, rows, _advice(People(model, rows), kind))
-    stepping = [rows for kind, rows in kinds if kind.step is not mesa.Agent.step]
+    advised = _follow_advice(model, scene, kinds)
+    scene.knowledge.just_forgotten.clear()
+    stepping = [rows for kind, rows in kinds if has_own_step(kind)]
     if stepping:
         for row in model.stream("order of agents").permutation(np.concatenate(stepping)).tolist():
-            if crowd.status[row] == INSIDE:  # an earlier agent may have removed this one
+            if crowd.status.item(row) == INSIDE:  # an earlier agent may have removed this one
                 crowd.agents[row].step()
+    if scene.intentions.in_use:
+        mask = np.zeros(crowd.count, bool)
+        for rows, total in advised:
+            mask[rows] = total.any(axis=1)
+        carry_out(scene, mask)
+
+
+def _follow_advice(
+    model: Any, scene: Scene, kinds: list[tuple[Any, np.ndarray]]
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Run the model's social rules on everyone, then each class's own. Returns the rows and the sums."""
+    crowd, inside, advised = scene.crowd, scene.crowd.inside, []
+    social = _advice(People(model, inside), crowd.rules, "social_rules") if crowd.rules and kinds else None
+    for kind, rows in kinds:
+        if kind.behaviours or social is not None:
+            total = _advice(People(model, rows), kind.behaviours, kind.__name__)
+            if social is not None:
+                total += social[inside.searchsorted(rows)]
+            if scene.intentions.in_use:
+                total[crowd.intent[rows] >= WAIT] = 0.0
+            set_directions(crowd.direction, rows, total)
+            advised.append((rows, total))
+    return advised
 
 
 def _rows_by_kind(crowd: Crowd) -> list[tuple[Any, np.ndarray]]:
@@ -46,18 +72,19 @@ def _rows_by_kind(crowd: Crowd) -> list[tuple[Any, np.ndarray]]:
     return [(kind, inside[kind_of == number]) for number, kind in enumerate(crowd.kinds)]
 
 
-def _advice(people: People, kind: Any) -> np.ndarray:
-    """The weighted sum of the directions that a class's rules give."""
+def _advice(people: People, rules: Sequence[Behaviour], owner: str) -> np.ndarray:
+    """The weighted sum of the directions that the rules give."""
     total = np.zeros((len(people), 2))
-    for behaviour in kind.behaviours:
+    for behaviour in rules:
         try:
             if (vectors := people.consult(behaviour)) is not None:
                 _add(total, vectors, behaviour, people)
         except RuleError as error:
-            raise InputError(
-                f"the behaviour {type(behaviour).__name__} of {kind.__name__}: {error}."
-            ) from None
-    people.store_states()
+            raise InputError(f"the behaviour {type(behaviour).__name__} of {owner}: {error}.") from None
+    try:
+        people.store_states()
+    except RuleError as error:
+        raise InputError(f"a behaviour of {owner}: {error}.") from None
     return total
 
 

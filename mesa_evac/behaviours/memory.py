@@ -26,6 +26,7 @@ class Memory(Behaviour):
         heard = people.state("heard_exit", -1)
         if max(exits.max(), heard.max()) < 0:
             return None
+        exits[people.forgot(exits)] = -1
         persuaded = people.rng.random(len(people)) < parameters.memory_update
         updated = (heard >= 0) & ((exits < 0) | persuaded)
         who = updated.nonzero()[0]

@@ -2,12 +2,15 @@
 
 from typing import Literal
 
+from mesa_evac.behaviours.pedestrians import InformedPedestrian, UninformedPedestrian
 from mesa_evac.parameters import Parameters, parameter
 
 _PAPER = "Xue"
 
 
 class RuleParameters(Parameters):
+    informed_class: type = parameter(InformedPedestrian, "Agent class of the informed, from Python.")
+    uninformed_class: type = parameter(UninformedPedestrian, "Agent class of the others, from Python.")
     exit_choice: Literal["nearest", "quickest"] = parameter(
         "nearest", "Which of their known exits people take. The quickest allows for queues."
     )
@@ -59,3 +62,6 @@ class RuleParameters(Parameters):
         high=100,
     )
     leave_loops: bool = parameter(True, "A follower who has been all round a pillar or a room walks off.")
+
+
+CHANGEABLE_RULE_PARAMETERS = set(RuleParameters.model_fields) - {"informed_class", "uninformed_class"}

@@ -38,6 +38,7 @@ class QuickestExit(Behaviour):
 
     def apply(self, people: People) -> np.ndarray:
         chosen = people.state("chosen_exit", -1)
+        chosen[people.forgot(chosen)] = -1
         undecided = (chosen < 0) & people.knows_exit
         if undecided.any():
             chosen[undecided] = people.known_exit()[undecided]

@@ -32,7 +32,7 @@ def parameters(target: Annotated[str, typer.Argument(help=_HELP)] = "social_forc
         declared = model_class(target, MODELS | PRESETS).Parameters
     elif declared is None:
         scenario = resolve_target(target)
-        declared, values = scenario.model_class.Parameters, dict(scenario.keywords)
+        declared, values = type(scenario.parameters), dict(scenario.keywords)
         if scenario.groups:
             values["people"] = sum(group.count for group in scenario.groups)
     for item in declared.declarations():

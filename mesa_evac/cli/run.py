@@ -63,6 +63,11 @@ def describe(summary: dict[str, Any]) -> str:
             reason if reason.startswith(outcome) else f"{outcome}: {reason}",
             f"{summary['evacuated']:,} evacuated, {summary['remaining']:,} remaining. By exit:",
             *(f"  {name:<{left}}  {count:>{right}}" for name, count in exits.items()),
+            *(
+                [f"{astray:,} left by an exit that was not their goal."]
+                if (astray := summary.get("unintended_exits"))
+                else []
+            ),
         ]
     )
 

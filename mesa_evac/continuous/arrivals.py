@@ -15,7 +15,7 @@ from mesa_evac.continuous.starts import (
     start_parties,
     warn_of_unusable_exits,
 )
-from mesa_evac.crowd.enrolment import enrol, label_of
+from mesa_evac.crowd.enrolment import enrol, group_of_one, label_of
 from mesa_evac.crowd.person import Person
 from mesa_evac.crowd.scene import Scene
 from mesa_evac.errors import InputError
@@ -114,14 +114,7 @@ class Arrivals:
 
     def add_one(self, kind: type[Person], position: Sequence[float] | None, traits: Mapping[str, Any]) -> int:
         scene = self._scene
-        informed = kind.starts_informed or "known_exits" in traits
-        values: dict[str, Any] = {"informed_share": float(informed), **traits}
-        values["positions"] = None if position is None else [position]
-        group = Group(count=1, agent_class=kind, **values)
-        if group.arrival_time:
-            raise InputError(
-                f"{kind.__name__}: arrival_time is for groups. Create the person when they arrive."
-            )
+        group = group_of_one(kind, position, traits)
         count = scene.crowd.count
         try:
             rows = enrol(scene, group, -1)
@@ -130,7 +123,7 @@ class Arrivals:
             scene.crowd.take_back(count)
             scene.knowledge.take_back(count)
             raise
-        scene.crowd.start_time[rows] = scene.clock.now + scene.crowd.start_delay[rows]
+        scene.crowd.appear(rows, scene.clock.now)
         return int(rows[0])
 
     def _offer(self, rows: np.ndarray, spots: np.ndarray) -> None:
@@ -148,8 +141,7 @@ class Arrivals:
             self._enter(rows)
 
     def _enter(self, rows: np.ndarray) -> None:
-        scene, crowd = self._scene, self._scene.crowd
-        crowd.start_time[rows] = scene.clock.now + np.where(crowd.exit[rows] < 0, crowd.start_delay[rows], 0)
+        self._scene.crowd.appear(rows, self._scene.clock.now)
         self._on_entry(rows)
 
 

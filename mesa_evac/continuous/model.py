@@ -16,14 +16,16 @@ from mesa_evac.continuous.physics import Physics
 from mesa_evac.continuous.spreading import Spreading
 from mesa_evac.continuous.watchdog import Watchdog
 from mesa_evac.crowd.crowd import Crowd
+from mesa_evac.crowd.enrolment import warn_of_idle_traits
 from mesa_evac.crowd.knowledge import LEVELS
 from mesa_evac.crowd.navigator import Navigator
 from mesa_evac.crowd.scene import Scene
+from mesa_evac.errors import InputError
 from mesa_evac.geometry.plan import FloorPlan
-from mesa_evac.groups import Group
+from mesa_evac.groups import CLASS_KEYS, Group
 from mesa_evac.kernels.bodies.bookkeeping import take_census
-from mesa_evac.kernels.bodies.packing import GONE, INSIDE
-from mesa_evac.model import EvacuationModel
+from mesa_evac.kernels.bodies.packing import GONE, INSIDE, WAITING
+from mesa_evac.model import EvacuationModel, ModelParameters
 from mesa_evac.results.trajectories import Frame
 from mesa_evac.world.world import World
 
@@ -57,6 +59,7 @@ class ContinuousModel(EvacuationModel):
         self._census: tuple[float, ...] = ()
         self._arrivals = Arrivals(self._scene, self._bring_in)
         self._arrivals.populate(self.groups)
+        warn_of_idle_traits(crowd, parameters)
         self._watchdog = Watchdog(crowd, parameters.stall_time)
 
     @property
@@ -71,8 +74,34 @@ class ContinuousModel(EvacuationModel):
         """``id, x, y, orientation, vx, vy, radius, mass, pressure`` of everyone inside now."""
         return pd.DataFrame(self._snapshot_columns())
 
-    def _new_roster(self) -> Crowd:
-        return Crowd(first_id=1)
+    def _new_roster(self, rules: Sequence[Any]) -> Crowd:
+        return Crowd(1, rules)
+
+    def _still_taking_part(self) -> np.ndarray:
+        status = self._crowd.status[: self._crowd.count]
+        return np.flatnonzero((status == INSIDE) | (status == WAITING))
+
+    def _changeable(self) -> Any:
+        fixed = {
+            "start_velocity",
+            "route_clearance",
+            "exit_inset",
+            "reentry",
+            "reentry_area",
+            "threads",
+            "body_length",
+        }
+        physical = set(self._Physics.Parameters.model_fields) - set(ModelParameters.model_fields)
+        return super()._changeable() | physical - fixed - {"informed_share", *CLASS_KEYS}
+
+    def _follow(self, parameters: Any, names: list[str]) -> None:
+        if "stop_after" in names and (parameters.stop_after or np.inf) <= self.evacuated:
+            raise InputError(f"stop_after = {parameters.stop_after}, but {self.evacuated:,} are out already.")
+        super()._follow(parameters, names)
+        self._physics.configure(parameters)
+        self._watchdog.patience = parameters.stall_time
+        if not parameters.steering:
+            self._spreading.stop()
 
     def _add_person(self, kind: Any, position: Any, traits: Mapping[str, Any]) -> int:
         row = self._arrivals.add_one(kind, position, traits)
@@ -98,7 +127,9 @@ class ContinuousModel(EvacuationModel):
         if parameters.steering:
             self._spreading.update(self.elapsed)
         decide(self)
-        until = min(round(self.elapsed + parameters.step_length, 9), parameters.time_limit)
+        parameters = self.parameters  # a rule may have changed them
+        until = max(min(round(self.elapsed + parameters.step_length, 9), parameters.time_limit), self.elapsed)
+        crowd.note_starts(self.elapsed, until)
         inside, bodies = crowd.inside, crowd.bodies
         before = crowd.position.take(inside, 0) if parameters.stop_after else None
         if len(bodies) and self._physics.move(self.elapsed, until):
@@ -121,6 +152,7 @@ class ContinuousModel(EvacuationModel):
             crowd.position[inside[surplus]], crowd.status[inside[surplus]] = before[surplus], INSIDE
         crowd.note_change()
         rows = inside[out]
+        self._note_leavers(rows)
         self._count_passages(rows + 1, crowd.exit[rows], crowd.exit_time[rows])
         self._remaining -= 0 if self.parameters.reentry else len(rows)
         for row in rows.tolist():
@@ -136,10 +168,17 @@ class ContinuousModel(EvacuationModel):
         if (
             not ending
             and watchdog.is_due(self.elapsed)
-            and watchdog.has_stalled(self.elapsed, self._arrivals.next_time)
+            and watchdog.has_stalled(self.elapsed, self._waits_until())
         ):
-            return "stalled", f"stalled at {self._clock()}: {watchdog.describe()}"
+            return "stalled", f"stalled at {self._clock()}: {watchdog.describe()}{self._standing()}"
         return ending
+
+    def _waits_until(self) -> float:
+        """Until when standing still is no stall: something is yet to happen, or somebody means to stand."""
+        is_expected = (
+            self._time.next_event < self.parameters.time_limit or self._scene.is_waiting_on_purpose().any()
+        )
+        return np.inf if is_expected else self._arrivals.next_time
 
     def _frame(self) -> Frame:
         rows = self._crowd.inside
@@ -162,9 +201,6 @@ class ContinuousModel(EvacuationModel):
             name: partial(ContinuousModel._from_census, index=index) for index, name in enumerate(_CENSUS)
         }
         return {**super()._reporters(), "inside": partial(ContinuousModel._count_inside), **census}
-
-    def _tables(self) -> dict[str, pd.DataFrame]:
-        return {**super()._tables(), "knowledge": self._scene.knowledge.table(self.plan.exit_names)}
 
     def _from_census(self, index: int) -> float:
         return self._census[index] if self._census else 0

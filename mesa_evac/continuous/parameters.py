@@ -7,7 +7,6 @@ from typing import Any
 from pydantic import field_validator
 
 from mesa_evac.behaviours.parameters import RuleParameters
-from mesa_evac.behaviours.pedestrians import InformedPedestrian, UninformedPedestrian
 from mesa_evac.geometry.shapes import as_area
 from mesa_evac.groups import Traits
 from mesa_evac.kernels.manner import Manner
@@ -70,8 +69,6 @@ class ContinuousParameters(RuleParameters, Traits, ModelParameters):
         low=1,
         high=64,
     )
-    informed_class: type = parameter(InformedPedestrian, "Agent class of the informed, from Python.")
-    uninformed_class: type = parameter(UninformedPedestrian, "Agent class of the others, from Python.")
 
     def manner(self) -> Manner:
         """The constants of everyday walking."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ClassVar
 
 from mesa_evac.continuous.neighbour_lists import NeighbourLists
 from mesa_evac.crowd.crowd import Crowd
@@ -17,6 +17,7 @@ from mesa_evac.world.world import World
 class Physics(Bodies):
     """A kind of body implements ``configure`` and ``_advance``."""
 
+    Parameters: ClassVar[Any]
     _neighbours: NeighbourLists
 
     def __init__(self, crowd: Crowd, world: World, stream: RandomStreams, parameters: Any) -> None:

@@ -103,6 +103,8 @@ class SocialForceParameters(ContinuousParameters):
 
 
 class Discs(Physics):
+    Parameters = SocialForceParameters
+
     def __init__(self, crowd: Crowd, world: World, stream: RandomStreams, parameters: Any) -> None:
         self._steering = Steering(crowd, world, parameters.manner(), stream("right of way"))
         self._work: tuple[tuple[int, ...], Work] | None = None
@@ -111,6 +113,9 @@ class Discs(Physics):
     def configure(self, parameters: Any) -> None:
         super().configure(parameters)
         self._laws = laws = _laws(parameters)
+        self._steering.manner = parameters.manner()
+        if not parameters.steering:
+            self._crowd.pace[:], self._crowd.swerve[:], self._crowd.slimness[:] = 1.0, 0.0, 1.0
         margin = float(laws.wall_margin)
         self._neighbours = NeighbourLists(
             self._crowd, self._world, laws.people.reach, laws.walls.reach + margin

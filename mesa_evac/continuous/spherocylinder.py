@@ -95,6 +95,8 @@ class SpherocylinderParameters(_Bodies):  # type: ignore[valid-type, misc]
 
 
 class Rods(Physics):
+    Parameters = SpherocylinderParameters
+
     def configure(self, parameters: Any) -> None:
         super().configure(parameters)
         self._laws = _laws(parameters)

@@ -44,6 +44,10 @@ class Spreading:
             self._lanes_due = round(now + _LANE_INTERVAL, 9)
             self._share_corners(now)
 
+    def stop(self) -> None:
+        """All go back to the shortest way."""
+        self._crowd.route["berth"], self._crowd.route["detour"] = 0.0, False
+
     def _share_corners(self, now: float) -> None:
         crowd, corners = self._crowd, self._world.corners
         walls, turners = self._world.walls("lanes", _CLEARANCE), np.empty(len(crowd.inside), TURNER)

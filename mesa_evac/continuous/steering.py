@@ -30,7 +30,7 @@ class Steering:
     """
 
     def __init__(self, crowd: Crowd, world: World, manner: Manner, rng: np.random.Generator) -> None:
-        self._crowd, self._world, self._manner = crowd, world, manner
+        self._crowd, self._world, self.manner = crowd, world, manner
         self._precedence = rng.permutation(len(world.plan.exits))
         self._walkers = np.empty(0, WALKER)
         self._last_look = self._next_look = 0.0
@@ -51,7 +51,7 @@ class Steering:
         count = follow_out(crowd.state, self._walkers, self._last_look, now, walkers, spots, len(rows))
         cells = sort_into_cells(spots, np.arange(count), _CELL)
         self._walkers = walkers = walkers.take(cells.order)
-        habits, manner = crowd.column("habit", _NO_HABIT), self._manner
+        habits, manner = crowd.column("habit", _NO_HABIT), self.manner
         if self._held_up or self._claiming:
             claims = crowd.column("claim", _NO_CLAIM), manner, np.empty(count, CLAIM)
             self._claiming = give_way(walkers, cells, walls, self._precedence, habits, *claims)

@@ -15,13 +15,13 @@ class Watchdog:
     """A run has stalled when for ``patience`` seconds nobody left, arrived, got anywhere or was due to."""
 
     def __init__(self, crowd: Crowd, patience: float) -> None:
-        self._crowd, self._patience = crowd, patience
+        self._crowd, self.patience = crowd, patience
         self._since = self._looked = 0.0
         self._changes = crowd.changes
         self._position = crowd.position.copy()
 
     def is_due(self, now: float) -> bool:
-        return now >= self._looked + self._patience / 10
+        return now >= self._looked + self.patience / 10
 
     def has_stalled(self, now: float, last_arrival: float) -> bool:
         crowd, rows, self._looked = self._crowd, self._crowd.inside, now
@@ -31,7 +31,7 @@ class Watchdog:
             or np.abs(crowd.position[rows] - self._position[rows]).max(initial=0) > _HEADWAY
         ):
             self._since, self._changes, self._position = now, crowd.changes, crowd.position.copy()
-        return now >= self._since + self._patience - 1e-9
+        return now >= self._since + self.patience - 1e-9
 
     def describe(self) -> str:
         """Where the jam is: at whoever of the stuck has the shortest way left."""

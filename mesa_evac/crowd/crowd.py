@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -11,18 +12,26 @@ from mesa_evac.crowd.roster import Roster
 from mesa_evac.kernels.bodies.packing import GONE, INSIDE, LEAVING, State
 from mesa_evac.kernels.routes.ways import ROUTE
 
+NO_INTENTION, LEAVE, WAIT, LEAVE_BY, GO_TO, FOLLOW = range(6)
+"""A person's ``intent``. From ``WAIT`` on, it takes the place of what their rules advise."""
+TURNED, ROUTED = 1, 2
+"""Values of ``by_hand``."""
+
 _NO_ROUTE = np.zeros((), ROUTE)
 _NO_ROUTE[["length", "anchor", "goal", "exit", "corner"]] = np.inf, -1, -1, -1, -1
 _DEFAULTS: dict[str, Any] = {
-    **dict.fromkeys(("position", "velocity", "direction"), (0.0, 0.0)),
+    **dict.fromkeys(("position", "velocity", "direction", "spot"), (0.0, 0.0)),
     "target": (0.0, 0.0, 0.0, 0.0),
     **dict.fromkeys(("radius", "mass", "desired_speed", "perception_radius", "swerve", "pressure"), 0.0),
-    **dict.fromkeys(("start_delay", "start_time", "arrival_time", "exit_time"), 0.0),
-    **dict.fromkeys(("exit", "known", "heard_of", "chosen"), np.int32(-1)),
-    "hearing_radius": np.nan,
-    **dict.fromkeys(("pace", "slimness"), 1.0),
+    **dict.fromkeys(
+        ("start_delay", "start_time", "arrival_time", "exit_time", "entry_time", "near_since"), 0.0
+    ),
+    **dict.fromkeys(("exit", "known", "heard_of", "chosen", "aim", "leg", "goal"), np.int32(-1)),
+    **dict.fromkeys(("hearing_radius", "set_off"), np.nan),
+    **dict.fromkeys(("drive", "pace", "slimness"), 1.0),
     "status": np.int8(GONE),
-    "knowledge": np.int8(0),
+    **dict.fromkeys(("knowledge", "intent", "by_hand"), np.int8(0)),
+    **dict.fromkeys(("arrived", "no_way", "has_turned"), False),
     "route": _NO_ROUTE,
 }
 
@@ -37,6 +46,8 @@ class Crowd(Roster):
     radius: np.ndarray
     mass: np.ndarray
     desired_speed: np.ndarray
+    drive: np.ndarray
+    """What rules and intentions multiply the desired speed by, in this step."""
     pace: np.ndarray
     """The share of their desired speed that the crowd ahead leaves them."""
     swerve: np.ndarray
@@ -50,6 +61,11 @@ class Crowd(Roster):
     start_delay: np.ndarray
     start_time: np.ndarray
     arrival_time: np.ndarray
+    entry_time: np.ndarray
+    set_off: np.ndarray
+    """When they first wanted to move; NaN until then."""
+    has_turned: np.ndarray
+    """Whether their direction is their own yet, and not the random one that they appear with."""
     status: np.ndarray
     exit: np.ndarray
     """The exit of their last passage, which was at ``exit_time``."""
@@ -62,13 +78,67 @@ class Crowd(Roster):
     route: np.ndarray
     chosen: np.ndarray
     """The exit that a rule has chosen for them in place of the nearest; -1 for none."""
+    goal: np.ndarray
+    """The exit that they last aimed for, as of the last call of :meth:`note_goals`."""
+    intent: np.ndarray
+    aim: np.ndarray
+    """The exit or the leader's row that the intention names."""
+    spot: np.ndarray
+    """The point that their way now leads to. It is number ``leg`` of a ``go_to``."""
+    leg: np.ndarray
+    near_since: np.ndarray
+    arrived: np.ndarray
+    no_way: np.ndarray
+    by_hand: np.ndarray
+    """Whether their own ``step()`` has given them a direction or a route for this step."""
 
-    def __init__(self, first_id: int) -> None:
-        super().__init__(first_id)
+    def __init__(self, first_id: int, rules: Sequence[Any] = ()) -> None:
+        super().__init__(first_id, rules)
+        self._unstarted, self._scaled = np.empty(0, int), False
         self.changes = 0
         """Rises whenever someone comes or goes, so that others can tell when to look again."""
         for name, default in _DEFAULTS.items():
             self.column(name, default)
+
+    def is_inside(self, row: int) -> bool:
+        return self.status.item(row) == INSIDE
+
+    def appear(self, rows: np.ndarray, now: float) -> None:
+        """Start these people's clocks. Only those who come in for the first time have a delay."""
+        first = self.exit[rows] < 0
+        self.entry_time[rows[first]] = now
+        self.start_time[rows] = now + np.where(first, self.start_delay[rows], 0)
+        self.note_positions(rows, self.position[rows])
+        self._unstarted = np.concatenate([self._unstarted, rows[first]])
+
+    def note_starts(self, now: float, until: float) -> None:
+        """Rules have given their directions for a step that lasts to ``until``."""
+        if len(rows := self._unstarted):
+            going = (
+                (self.start_time[rows] < until)
+                & self.direction[rows].any(axis=1)
+                & (self.desired_speed[rows] > 0)
+            )
+            self.set_off[rows[going]], self.has_turned[rows] = (
+                np.maximum(self.start_time[rows[going]], now),
+                True,
+            )
+            self._unstarted = rows[~going & (self.status[rows] == INSIDE)]
+
+    def note_goals(self, rows: np.ndarray) -> None:
+        aiming = (
+            (self.route["exit"][rows] >= 0) & (self.by_hand[rows] != TURNED) & ~np.isnan(self.set_off[rows])
+        )
+        self.goal[rows[aiming]] = self.route["exit"][rows[aiming]]
+
+    def scale_speed(self, rows: np.ndarray, factors: Any) -> None:
+        self.drive[rows] *= factors
+        self._scaled = True
+
+    def begin_step(self) -> None:
+        self.by_hand[:] = 0
+        if self._scaled:
+            self.drive[:], self._scaled = 1.0, False
 
     def set_status(self, rows: np.ndarray | int, status: int) -> None:
         self.status[rows] = status

@@ -12,7 +12,8 @@ from mesa_evac.results.record import KNOWLEDGE_COLUMNS
 LEVELS = ("uninformed", "told", "saw_exit", "informed")
 """What ``crowd.knowledge`` stands for."""
 UNINFORMED, TOLD, SAW_EXIT, INFORMED = range(4)
-_HOW = np.array(["", "told", "sight", "start"])
+_HOW = np.array(["", "told", "sight", "start", "forgot"])
+_FORGOT = 4
 
 
 class Knowledge:
@@ -20,6 +21,8 @@ class Knowledge:
 
     def __init__(self, crowd: Crowd, navigator: Navigator) -> None:
         self._crowd, self._navigator = crowd, navigator
+        self.just_forgotten: set[tuple[int, int]] = set()
+        """Rows and exits, until rules have had the chance to drop their own notes of them."""
         self._events: list[tuple[np.ndarray, np.ndarray, float, int, np.ndarray | int]] = []
 
     def learn(self, rows: np.ndarray, exit: int, level: int, time: float, source: int = -1) -> None:
@@ -33,6 +36,19 @@ class Knowledge:
                 crowd.known[learners] = navigator.set_number((*known, exit))
                 crowd.knowledge[learners] = np.maximum(crowd.knowledge[learners], level)
                 self._events.append((learners, np.array(exit), time, level, source))
+
+    def forget(self, row: int, exit: int, time: float) -> None:
+        crowd, number = self._crowd, self._crowd.known[row]
+        known = self._navigator.exit_sets[number] if number >= 0 else ()
+        if exit in known or crowd.heard_of[row] == exit:
+            self._events.append((np.array([row]), np.array(exit), time, _FORGOT, -1))
+        rest = [other for other in known if other != exit]
+        crowd.known[row] = self._navigator.set_number(rest) if rest else -1
+        crowd.knowledge[row] *= bool(rest)
+        for column in (crowd.heard_of, crowd.chosen, crowd.route["exit"]):
+            column[row] = -1 if column[row] == exit else column[row]
+        crowd.route["goal"][row] = -1
+        self.just_forgotten.add((row, exit))
 
     def inform(self, rows: np.ndarray, exits: tuple[int, ...], time: float) -> None:
         """Let these rows know the exits from the start."""

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from mesa_evac.crowd.crowd import Crowd
+from mesa_evac.crowd.crowd import LEAVE_BY, WAIT, Crowd
 from mesa_evac.geometry.routing import Router, clearance_for, size_classes
-from mesa_evac.kernels.routes.ways import follow_routes
+from mesa_evac.kernels.routes.points import head_straight
+from mesa_evac.kernels.routes.ways import STAYS, follow_routes
 from mesa_evac.kernels.threads import shared_out, thread_count
 from mesa_evac.world.world import World
 
@@ -28,7 +29,7 @@ class Navigator:
         threads: int | None,
     ) -> None:
         self.exit_sets: list[tuple[int, ...]] = [(index,) for index in range(len(world.plan.exits))]
-        self._world, self._crowd = world, crowd
+        self.plan, self._world, self._crowd = world.plan, world, crowd
         self._clearance, self._inset, self._threads = clearance, inset, threads
         self._routers: list[Router] = []
         self._goals: list[np.ndarray] = []
@@ -58,35 +59,54 @@ class Navigator:
 
     def ways(self, rows: np.ndarray, sets: np.ndarray) -> np.ndarray:
         """For each row, the unit heading to the nearest exit of its set; zero where there is no way."""
+        headings = np.empty((len(rows), 2))
+        for number, part in self._by_router(rows) if len(rows) else ():
+            found = self._follow(self._routers[number], rows[part], self._goals_of(number, sets[part]))
+            if isinstance(part, slice):
+                return found
+            headings[part] = found
+        return headings
+
+    def ways_to_points(self, rows: np.ndarray, points: np.ndarray, spots: np.ndarray) -> np.ndarray:
+        """The same for a point each.
+
+        While it is hidden, the way leads to a spot near it that seldom moves.
+        """
         crowd, headings = self._crowd, np.empty((len(rows), 2))
-        if not len(rows):
-            return headings
         for number, part in self._by_router(rows):
             router, own = self._routers[number], rows[part]
-            goals = self._goals_of(number, sets[part])
-            found = headings[part]
-            arrays = (
-                router.cost,
-                router.onward,
-                router.destination,
-                self._world.corners,
-                crowd.position,
-                crowd.route,
-                crowd.target,
-                found,
-            )
-            _follow_routes(
-                thread_count(self._threads, len(own)),
-                len(own),
-                own,
-                goals,
-                router.graph,
-                router.walls,
-                *arrays,
-            )
-            if found.base is None:
-                headings[part] = found
+            found, hidden = np.empty((len(own), 2)), np.empty(len(own), bool)
+            arrays = crowd.position, crowd.route, crowd.target, found, hidden
+            head_straight(own, points[part], router.walls, router.graph.clearance, *arrays)
+            if hidden.any():
+                ends, end_of = np.unique(spots[part][hidden] @ (1, 1j), return_inverse=True)
+                goals = np.array(
+                    [router.point_goal((end.real, end.imag), len(ends)) for end in ends.tolist()]
+                )
+                found[hidden] = self._follow(router, own[hidden], goals[end_of])
+                crowd.route["exit"][own] = STAYS
+            headings[part] = found
         return headings
+
+    def aims(self, rows: np.ndarray) -> np.ndarray:
+        """The set of exits that each makes for: the one that they have chosen, or else all that they know."""
+        chosen = self._crowd.chosen[rows]
+        return np.where(chosen >= 0, chosen, self._crowd.known[rows])
+
+    def walks_to_exit(self, rows: np.ndarray, exit: int) -> np.ndarray:
+        """The walk from each row, whether they know the exit or not. Routes are left as they are."""
+        lengths = np.empty(len(rows))
+        for number, part in self._by_router(rows):
+            router = self._routers[number]
+            lengths[part] = router.walks(self._crowd.position[rows[part]], router.goal([exit]))
+        return lengths
+
+    def walk_to_exit(self, row: int, exit: int) -> float:
+        router = self.router_of(row)
+        return router.walks(self._crowd.position[row : row + 1], router.goal([exit])).item()
+
+    def walk_to_point(self, row: int, point: np.ndarray) -> float:
+        return self.router_of(row).walk_to_point(self._crowd.position[row], point)
 
     def have_ways(self, rows: np.ndarray, sets: np.ndarray) -> np.ndarray:
         """Whether each row can walk to an exit of its set."""
@@ -104,13 +124,26 @@ class Navigator:
 
     def nearest_known(self, rows: np.ndarray) -> np.ndarray:
         """The nearest known exit of rows that know one, unless they chose another; -1 for no way."""
-        chosen = self._crowd.chosen[rows]
-        self.ways(rows, np.where(chosen >= 0, chosen, self._crowd.known[rows]))
-        return self._crowd.route["exit"][rows]
+        crowd = self._crowd
+        busy = rows[(crowd.intent[rows] >= WAIT) | (crowd.by_hand[rows] > 0)]
+        kept = (crowd.route[busy], crowd.target[busy]) if len(busy) else None
+        self.ways(rows, self.aims(rows))
+        exits = crowd.route["exit"][rows]
+        if kept:  # asking must not change where they are going
+            crowd.route[busy], crowd.target[busy] = kept
+            exits = np.where(crowd.intent[rows] == LEAVE_BY, crowd.aim[rows], exits)
+        return exits
 
     def routers_of(self, rows: np.ndarray) -> Iterator[tuple[Router, np.ndarray]]:
         """Each router with those of the rows that use it."""
         return ((self._routers[number], rows[part]) for number, part in self._by_router(rows))
+
+    def _follow(self, router: Router, rows: np.ndarray, goals: np.ndarray) -> np.ndarray:
+        crowd, headings = self._crowd, np.empty((len(rows), 2))
+        ways = router.graph, router.walls, router.cost, router.onward, router.destination, self._world.corners
+        people = crowd.position, crowd.route, crowd.target, headings
+        _follow_routes(thread_count(self._threads, len(rows)), len(rows), rows, goals, *ways, *people)
+        return headings
 
     def _router_number(self, radius: float) -> int:
         clearance = clearance_for(radius) if self._clearance is None else self._clearance

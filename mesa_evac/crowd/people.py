@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import warnings
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import shapely
 
-from mesa_evac.crowd.crowd import Crowd
+from mesa_evac.crowd.crowd import WAIT, Crowd
 from mesa_evac.crowd.knowledge import INFORMED, SAW_EXIT
 from mesa_evac.crowd.scene import Scene
-from mesa_evac.crowd.traits import CHANGEABLE, RuleError, set_trait
+from mesa_evac.crowd.traits import CHANGEABLE, set_trait
+from mesa_evac.declared import RUNNING
+from mesa_evac.errors import RuleError, near_miss
 from mesa_evac.geometry.outlines import WallOutlines
+from mesa_evac.geometry.shapes import place
 from mesa_evac.kernels.routes.ways import ways_to_spots
 
 _READ_ONLY = ("position", "velocity", "direction", "pressure")
@@ -20,10 +25,10 @@ _READ_ONLY = ("position", "velocity", "direction", "pressure")
 class People:
     """The people of one agent class during one step. Every array has one row a person.
 
-    ``desired_speed``, ``radius``, ``mass``, ``perception_radius`` and the arrays of :meth:`state` may be
-    changed, in place or by assignment. ``position``, ``velocity``, ``direction`` and ``pressure`` are read
-    only. Other people are given as rows of :attr:`everyone`, exits as places in ``plan.exit_names``,
-    and -1 stands for none. ``where`` is a mask that limits a search to some of the people.
+    Traits such as ``desired_speed``, and declared states, may be changed in place or by assignment.
+    ``position``, ``velocity``, ``direction`` and ``pressure`` are read only. Other people are given as rows
+    of :attr:`everyone`, exits as places in ``plan.exit_names``, and -1 stands for none. ``where`` is a mask
+    that limits a call to some of the people.
     """
 
     position: np.ndarray
@@ -42,31 +47,62 @@ class People:
     _crowd: Crowd
     _read_only: bool
     _states: dict[str, np.ndarray]
+    _traits: dict[str, bytes]
     _rule: str
 
     def __init__(self, model: Any, rows: np.ndarray, *, read_only: bool = False) -> None:
         vars(self).update(model=model, parameters=model.parameters, time=model.elapsed)
         scene = model.internals.scene
         vars(self).update(
-            _rows=rows, _scene=scene, _crowd=scene.crowd, _read_only=read_only, _states={}, _rule=""
+            _rows=rows,
+            _scene=scene,
+            _crowd=scene.crowd,
+            _read_only=read_only,
+            _states={},
+            _traits={},
+            _rule="",
         )
 
     def __len__(self) -> int:
         return len(self._rows)
 
-    def __getattr__(self, name: str) -> np.ndarray:
-        if name not in (*_READ_ONLY, *CHANGEABLE):
-            raise AttributeError(f"People has no attribute {name!r}. Keep your own values in people.state().")
-        values = vars(self)[name] = getattr(self._crowd, name).take(self._rows, 0)
-        values.flags.writeable = name in CHANGEABLE and not self._read_only
-        return values
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name in self._crowd.states:
+            return self.state(name)
+        if name in (*_READ_ONLY, *CHANGEABLE):
+            return self._read(name)
+        if name in type(self.parameters).model_fields:
+            return getattr(self.parameters, name)
+        raise AttributeError(f"People has no attribute {name!r}. Declare your own values with State().")
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in _READ_ONLY:
             raise RuleError(
                 f"{name} cannot be set. Return a direction from apply(), or use an agent's step()"
             )
+        if self._read_only and name in (*CHANGEABLE, *self._crowd.states):
+            raise RuleError(f"everyone.{name} is read only")
+        if name in self._crowd.states:
+            self._states.pop(name, None)
+            return self._crowd.states[name].store(self._crowd, self._rows, value)
+        if name in type(self.parameters).model_fields and name not in CHANGEABLE:
+            raise RuleError(f"{name} is one value for the whole model. Use people.model.set({name}=...)")
+        if meant := near_miss(name, (*CHANGEABLE, *self._crowd.states)):
+            warnings.warn(f"people.{name} has no effect on the run. Did you mean {meant!r}?", stacklevel=2)
         super().__setattr__(name, value)
+
+    def _read(self, name: str) -> np.ndarray:
+        if name in ("mass", "pressure"):
+            self._scene.bodies.require(name)
+        values = getattr(self._crowd, name).take(self._rows, 0)
+        if name == "hearing_radius":
+            values = np.where(np.isnan(values), self.perception_radius, values)
+        if name in CHANGEABLE:
+            self._traits[name] = values.tobytes()
+        values.flags.writeable, vars(self)[name] = name in CHANGEABLE and not self._read_only, values
+        return values
 
     @property
     def ids(self) -> np.ndarray:
@@ -108,8 +144,8 @@ class People:
 
     @property
     def under_way(self) -> np.ndarray:
-        """Whether each person's start delay is over."""
-        return self._crowd.start_time[self._rows] <= self.time
+        """Whether each person's start delay is over, and they do not wait."""
+        return (self._crowd.start_time[self._rows] <= self.time) & (self._crowd.intent[self._rows] != WAIT)
 
     @property
     def time_under_way(self) -> np.ndarray:
@@ -119,7 +155,7 @@ class People:
     @property
     def facing(self) -> np.ndarray:
         """The unit vector in the middle of each visual field."""
-        return self._scene.perception.senses.facing.take(self._places, 0)
+        return self._scene.perception.facing.take(self.places, 0)
 
     # Other people
 
@@ -133,19 +169,38 @@ class People:
         """Pairs ``i, j``: person ``i`` sees row ``j`` of :attr:`everyone`."""
         return self._pairs(by_ear=False)
 
+    def within(self, metres: float, visible: bool = False) -> tuple[np.ndarray, np.ndarray]:
+        """Pairs ``i, j``: row ``j`` of :attr:`everyone` is this near to person ``i``.
+
+        The nearest come first.
+        """
+        start, found = self._scene.perception.within(self.places, float(metres), bool(visible))
+        return np.repeat(np.arange(len(self)), np.diff(start)), found
+
+    @cached_property
+    def places(self) -> np.ndarray:
+        """Each person's row in :attr:`everyone`."""
+        return self._scene.perception.places[self._rows]
+
+    def among(self, others: np.ndarray) -> np.ndarray:
+        """Rows of :attr:`everyone` as rows of these people; -1 for those of other classes."""
+        rows = np.full(len(self._crowd.inside), -1)
+        rows[self.places] = np.arange(len(self))
+        return rows[others]
+
     def nearest(self, among: np.ndarray, where: np.ndarray | None = None) -> np.ndarray:
         """The nearest neighbour for whom ``among``, a mask over :attr:`everyone`, is true."""
         who, candidates = (
             self._who(where),
             np.flatnonzero(self._checked("among", among, len(self._crowd.inside))),
         )
-        return self.spread(who, self._scene.perception.nearest(self._places[who], candidates), -1)
+        return self.spread(who, self._scene.perception.nearest(self.places[who], candidates), -1)
 
     def mean_seen(self, vectors: np.ndarray, where: np.ndarray | None = None) -> np.ndarray:
         """The mean over visible neighbours of ``vectors``, one for each of ``everyone``; zero if alone."""
         who, vectors = self._who(where), self._checked("vectors", vectors, len(self._crowd.inside), 2)
         return self.spread(
-            who, self._scene.perception.mean_seen(self._places[who], vectors.astype(float, copy=False)), 0.0
+            who, self._scene.perception.mean_seen(self.places[who], vectors.astype(float, copy=False)), 0.0
         )
 
     # Exits
@@ -174,21 +229,39 @@ class People:
     @property
     def last_route(self) -> tuple[np.ndarray, np.ndarray]:
         """The exit to which each person was last routed, and the metres that were left."""
-        return self._crowd.route["exit"][self._rows].astype(int), self._crowd.route["length"][self._rows]
+        return self._crowd.route["exit"][self._rows].astype(int).clip(-1), self._crowd.route["length"][
+            self._rows
+        ]
 
     def distance_to_exit(self, exit: int, where: np.ndarray | None = None) -> np.ndarray:
         """The walking distance to one exit; infinity for those who do not know it or have no way to it."""
         who = self._who(where)
         return self.spread(who, self._scene.navigator.distances(self._rows[who], exit), np.inf)
 
+    def queue_at(self, exit: int, where: np.ndarray | None = None) -> np.ndarray:
+        """How many of one exit's queue each person sees ahead of them."""
+        who = self._who(where)
+        return self.spread(who, self._scene.queries.queues(self.places[who], exit), 0)
+
+    def forgot(self, exits: np.ndarray) -> np.ndarray:
+        """Whether each person has just forgotten this exit, so that a rule can drop its own note of it."""
+        forgotten = self._scene.knowledge.just_forgotten
+        pairs = zip(self._rows.tolist(), exits.tolist(), strict=True)
+        return np.array([pair in forgotten for pair in pairs]) if forgotten else np.zeros(len(self), bool)
+
     def exit_in_sight(self, where: np.ndarray | None = None) -> np.ndarray:
         """The nearest exit in each visual field."""
         who = self._who(where)
-        return self.spread(who, self._scene.perception.exit_in_sight(self._places[who]), -1)
+        return self.spread(who, self._scene.perception.exit_in_sight(self.places[who]), -1)
 
     def heading_to_exit(self, exits: np.ndarray | None = None) -> np.ndarray:
-        """The unit vector along the shortest way to the given exits. Default: the nearest known one."""
-        sets = self._known if exits is None else self._exits(exits)
+        """The unit vector along the shortest way to the given exits.
+
+        Default: the chosen or the nearest known.
+        """
+        sets = self._scene.navigator.aims(self._rows) if exits is None else self._exits(exits)
+        if self._scene.intentions.in_use:  # a second route would undo that of an intention
+            sets = np.where(self._crowd.intent[self._rows] >= WAIT, -1, sets)
         if len(sets) and sets[sets.argmin()] >= 0:
             return self._scene.navigator.ways(self._rows, sets)
         who = (sets >= 0).nonzero()[0]
@@ -227,12 +300,53 @@ class People:
             self._rows[who], exits[who], self._crowd.inside[sources[who]], self.time
         )
 
+    # Intentions
+
+    def wait(self, where: np.ndarray | None = None) -> None:
+        self._scene.intentions.wait(self._rows[self._who(where)])
+
+    def leave(self, exits: np.ndarray | None = None, where: np.ndarray | None = None) -> None:
+        """By the given exits. Default: as their behaviours say."""
+        who = self._who(where)
+        self._scene.intentions.leave(self._rows[who], -1 if exits is None else self._exits(exits)[who])
+
+    def follow(self, others: np.ndarray, where: np.ndarray | None = None) -> None:
+        """Each follows a row of :attr:`everyone`. Those with -1 go on as they were."""
+        who = self._who(where)
+        who = who[self._checked("others", others, len(self))[who] >= 0]
+        leaders = self._crowd.inside[np.asarray(others)[who]]
+        if (leaders == self._rows[who]).any():
+            raise RuleError("nobody can follow themselves")
+        self._scene.intentions.follow(self._rows[who], leaders)
+
+    def go_to(self, points: np.ndarray, where: np.ndarray | None = None) -> None:
+        """To one point for all, or to one each."""
+        who, points = self._who(where), np.asarray(points, float)
+        points = self._checked(
+            "points", np.tile(points, (len(self), 1)) if points.ndim == 1 else points, len(self), 2
+        )[who]
+        if (off := ~shapely.intersects_xy(self.model.plan.walkable, *points.T)).any():
+            raise RuleError(f"the target {place(points[off][0])} is off the walkable area")
+        for row, (x, y) in zip(self._rows[who].tolist(), points.tolist(), strict=True):
+            self._scene.intentions.go_to(row, ((x, y),))
+
+    @property
+    def arrived(self) -> np.ndarray:
+        return self._crowd.arrived[self._rows]
+
+    def scale_speed(self, factors: Any) -> None:
+        """Multiply the desired speeds for this step only, so that several rules can do so."""
+        factors = np.asarray(factors, float)
+        if factors.shape not in ((), (len(self),)) or not ((factors >= 0) & (factors <= 10)).all():
+            raise RuleError("scale_speed needs one factor a person, each from 0 to 10")
+        self._crowd.scale_speed(self._rows, factors)
+
     # Walls
 
     @property
     def nearest_wall(self) -> np.ndarray:
         """The nearest point of a wall within each perception radius; NaN for none."""
-        return self._scene.perception.nearest_walls.take(self._places, 0)
+        return self._scene.perception.nearest_walls.take(self.places, 0)
 
     @property
     def outlines(self) -> WallOutlines:
@@ -247,7 +361,7 @@ class People:
         ignored = (
             np.zeros(len(who)) if ignoring is None else self._checked("ignoring", ignoring, len(self))[who]
         )
-        return self.spread(who, self._scene.perception.wall_in_sight(self._places[who], ignored), -1)
+        return self.spread(who, self._scene.perception.wall_in_sight(self.places[who], ignored), -1)
 
     def along_wall(self, who: np.ndarray, wall: np.ndarray, side: np.ndarray) -> tuple[np.ndarray, ...]:
         """Look along the walls of the people numbered ``who``. Side 1 has the wall on the right; -1, left.
@@ -258,7 +372,7 @@ class People:
         wall, side = self._checked("wall", wall, len(who)), self._checked("side", side, len(who))
         if len(who) and not 0 <= wall.min() <= wall.max() < len(self.outlines.size):
             raise RuleError("along_wall needs walls from wall_in_sight, and none of them -1")
-        return self._scene.perception.along_wall(self._places[who], wall, side)
+        return self._scene.perception.along_wall(self.places[who], wall, side)
 
     def choose(self, exits: np.ndarray) -> None:
         """Let each person make for this exit in place of the nearest that they know; -1 for the nearest."""
@@ -266,8 +380,12 @@ class People:
 
     def consult(self, rule: Any) -> Any:
         """What a rule returns. The traits that it changed are stored."""
-        self._rule = type(rule).__name__
-        vectors = rule.apply(self)
+        vars(self)["_rule"] = type(rule).__name__
+        running = RUNNING.set(self.parameters)
+        try:
+            vectors = rule.apply(self)
+        finally:
+            RUNNING.reset(running)
         self._store()
         return vectors
 
@@ -276,13 +394,23 @@ class People:
         for name in CHANGEABLE:
             if name in vars(self):
                 values = np.asarray(vars(self).pop(name))
-                if values.tobytes() != getattr(self._crowd, name)[self._rows].tobytes():
-                    set_trait(self._scene, name, self._rows, values)
+                if values.tobytes() != (before := self._traits.pop(name, None)):
+                    self._store_trait(name, values, before)
+
+    def _store_trait(self, name: str, values: np.ndarray, before: bytes | None) -> None:
+        """Only for those whose value differs, as setting a start delay also sets the time of the start."""
+        if before is None or values.shape != self._rows.shape:
+            return set_trait(self._scene, name, self._rows, values)
+        changed = values != np.frombuffer(before)
+        set_trait(self._scene, name, self._rows[changed], values[changed])
 
     def store_states(self) -> None:
         """Write the states back to the crowd, once all rules have been consulted."""
         for name, values in self._states.items():
-            _set_rows(self._crowd.column(f"state_{name}", None), self._rows, values)
+            if name in self._crowd.states:
+                self._crowd.states[name].store(self._crowd, self._rows, values)
+            else:
+                _set_rows(self._crowd.column(f"state_{name}", None), self._rows, values)
 
     @cached_property
     def _routed(self) -> np.ndarray:
@@ -293,12 +421,8 @@ class People:
     def _known(self) -> np.ndarray:
         return self._crowd.known[self._rows]
 
-    @cached_property
-    def _places(self) -> np.ndarray:
-        return self._scene.perception.places[self._rows]
-
     def _pairs(self, *, by_ear: bool) -> tuple[np.ndarray, np.ndarray]:
-        start, found = self._scene.perception.perceived(self._places, by_ear=by_ear)
+        start, found = self._scene.perception.perceived(self.places, by_ear=by_ear)
         return np.repeat(np.arange(len(self)), np.diff(start)), found
 
     def _who(self, where: np.ndarray | None) -> np.ndarray:

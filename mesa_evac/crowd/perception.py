@@ -11,7 +11,8 @@ from mesa_evac.geometry.outlines import WallOutlines
 from mesa_evac.geometry.routing import clearance_for, size_classes
 from mesa_evac.geometry.vectors import normalised
 from mesa_evac.kernels.geometry.cells import Cells, sort_into_cells
-from mesa_evac.kernels.senses.people import Senses, average_seen, find_nearest, list_perceived
+from mesa_evac.kernels.senses.around import count_ahead, list_within, sees_point
+from mesa_evac.kernels.senses.people import Senses, average_seen, find_nearest, list_perceived, look_ahead
 from mesa_evac.kernels.senses.sightlines import find_in_sight, find_nearest_points, follow_walls
 from mesa_evac.world.world import World
 
@@ -19,12 +20,12 @@ from mesa_evac.world.world import World
 class Perception:
     """People go by their *place*: their position in ``rows``, the crowd's rows of those inside."""
 
-    def __init__(self, crowd: Crowd, world: World, *, walls_block_hearing: bool) -> None:
+    def __init__(self, crowd: Crowd, world: World, now: float, *, walls_block_hearing: bool) -> None:
         self.rows = crowd.inside
         self.changes = crowd.changes
         self._crowd, self._world = crowd, world
         self._walls_block_hearing = walls_block_hearing
-        self._lists: dict[bool, tuple[list[int], np.ndarray]] = {}
+        self._now = now
 
     @cached_property
     def places(self) -> np.ndarray:
@@ -34,10 +35,16 @@ class Perception:
         return places
 
     @cached_property
-    def senses(self) -> Senses:
+    def facing(self) -> np.ndarray:
         """People face the way they move; at a standstill, the way they want to."""
         crowd, rows = self._crowd, self.rows
-        facing = normalised(crowd.velocity.take(rows, 0) + 1e-3 * crowd.direction.take(rows, 0))
+        return normalised(crowd.velocity.take(rows, 0) + 1e-3 * crowd.direction.take(rows, 0))
+
+    @cached_property
+    def senses(self) -> Senses:
+        """Someone who is not on their way anywhere looks all round, which a facing of zero stands for."""
+        crowd, rows, facing = self._crowd, self.rows, np.empty_like(self.facing)
+        look_ahead(rows, crowd.state, crowd.has_turned, self._now, self.facing, facing)
         sight, hearing = crowd.perception_radius[rows], crowd.hearing_radius[rows]
         hearing = np.where(np.isnan(hearing), sight, hearing)
         return Senses(crowd.position.take(rows, 0), facing, sight, hearing, self._walls_block_hearing)
@@ -50,13 +57,22 @@ class Perception:
             found = np.empty(count, int)
         return start, found[:count]
 
-    def rows_perceived_by(self, row: int, *, by_ear: bool) -> list[int]:
-        """For one agent. The first to ask pays for all."""
-        if by_ear not in self._lists:
-            start, found = self.perceived(np.arange(len(self.rows)), by_ear=by_ear)
-            self._lists[by_ear] = start.tolist(), self.rows[found]
-        (starts, rows), place = self._lists[by_ear], self.places[row]
-        return rows[starts[place] : starts[place + 1]].tolist() if place >= 0 else []
+    def within(self, asking: np.ndarray, metres: float, visible: bool) -> tuple[np.ndarray, np.ndarray]:
+        """As :meth:`perceived`, for those within a distance, nearest first."""
+        start, found = np.empty(len(asking) + 1, int), np.empty(64 * len(asking), int)
+        search = self.senses, self._world.sight, self._cells, asking, min(metres, 1e7), visible
+        while (count := list_within(*search, np.empty(len(self.rows)), start, found)) > len(found):
+            found = np.empty(count, int)
+        return start, found[:count]
+
+    def sees(self, place: int, x: float, y: float) -> bool:
+        return sees_point(self.senses, self._world.sight, place, x, y)
+
+    def count_ahead(self, asking: np.ndarray, own: np.ndarray, ways: np.ndarray) -> np.ndarray:
+        """How many each asker can see whose way, one for each place, is shorter than their ``own``."""
+        counts = np.empty(len(asking), int)
+        count_ahead(self.senses, self._world.sight, self._cells, asking, own, ways, counts)
+        return counts
 
     def nearest(self, asking: np.ndarray, among: np.ndarray) -> np.ndarray:
         position, nearest = self.senses.position, np.empty(len(asking), int)

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import mesa
 import numpy as np
+
+from mesa_evac.declared import State, states_among
+from mesa_evac.errors import InputError
 
 
 class Roster:
@@ -14,14 +18,20 @@ class Roster:
     Attributes:
         agents: Each row's agent; None until they first appear.
         kinds: The agent classes, as the column ``kind`` numbers them.
+        states: The declared states of all those classes, by name.
+        rules: The behaviours that everyone has besides their class's.
         group: Each row's place in the model's groups; -1 for someone added in mid-run.
     """
 
     group: np.ndarray
     kind: np.ndarray
+    start_position: np.ndarray
 
-    def __init__(self, first_id: int) -> None:
-        self.first_id = first_id
+    def __init__(self, first_id: int, rules: Sequence[Any] = ()) -> None:
+        self.first_id, self.rules = first_id, rules
+        self.states: dict[str, State] = {}
+        self._states_by_kind: list[dict[str, State]] = []
+        self._names: set[tuple[type, str]] = set()
         self.count = 0
         self.agents: list[Any] = []
         self.kinds: list[type] = []
@@ -30,12 +40,18 @@ class Roster:
         self._reserved: int | None = None
         self.column("group", np.int32(-1))
         self.column("kind", np.int32(-1))
+        self.column("start_position", (np.nan, np.nan))
 
     def column(self, name: str, default: Any) -> np.ndarray:
         """The array of this name. A new one is filled with ``default``, and has its type and shape."""
         if name not in self._defaults:
             self._defaults[name] = np.asarray(default)
             setattr(self, name, self._filled(name, self._capacity))
+        return getattr(self, name)
+
+    def retype(self, name: str, kind: type) -> np.ndarray:
+        self._defaults[name] = self._defaults[name].astype(kind)
+        setattr(self, name, getattr(self, name).astype(kind))
         return getattr(self, name)
 
     def add(self, count: int) -> np.ndarray:
@@ -55,19 +71,55 @@ class Roster:
 
     def kind_number(self, kind: type) -> int:
         if kind not in self.kinds:
+            states = states_among([kind, *self.rules])
+            for name, state in states.items():
+                if self.states.setdefault(name, state).holds != state.holds:
+                    raise InputError(
+                        f"{name} is declared as {self.states[name]} and as {state}. Name them apart."
+                    )
+                self.column(state.column, state.blank)
             self.kinds.append(kind)
+            self._states_by_kind.append(states)
         return self.kinds.index(kind)
+
+    def states_of(self, row: int) -> dict[str, State]:
+        return self._states_by_kind[self.kind[row]]
+
+    def have_state(self, name: str, rows: np.ndarray) -> np.ndarray:
+        return np.array([name in states for states in self._states_by_kind], bool)[self.kind[rows]]
+
+    def is_new_name(self, kind: type, name: str) -> bool:
+        """True the first time that an agent of this class gets an attribute of this name."""
+        return (kind, name) not in self._names and not self._names.add((kind, name))  # type: ignore[func-returns-value]
+
+    def note_positions(self, rows: np.ndarray, positions: np.ndarray) -> None:
+        """Keep where these people are, if it is the first time that they are anywhere."""
+        first = np.isnan(self.start_position[rows, 0])
+        self.start_position[rows[first]] = positions[first]
 
     def make_agents(self, rows: np.ndarray, model: Any) -> None:
         """Call each row's class. Its constructor finds the row with :meth:`take_reserved`."""
         for row, kind in zip(rows.tolist(), self.kind[rows].tolist(), strict=True):
             self._reserved = row
             self.kinds[kind](model)
+            if self.agents[row] is None:
+                self._reserved = None
+                raise InputError(f"{self.kinds[kind].__name__}.__init__ must call super().__init__(model).")
 
     def take_reserved(self) -> int | None:
         """The row of the agent under construction; None if a user creates it."""
         row, self._reserved = self._reserved, None
         return row
+
+    def __getstate__(self) -> tuple[dict[str, Any], list[Any]]:
+        """With the agents' attributes, which they leave to the roster."""
+        return vars(self), [None if agent is None else agent.__getstate__() for agent in self.agents]
+
+    def __setstate__(self, state: tuple[dict[str, Any], list[Any]]) -> None:
+        self.__dict__.update(state[0])
+        for agent, attributes in zip(self.agents, state[1], strict=True):
+            if agent is not None:
+                getattr(agent, "__setstate__", vars(agent).update)(attributes)
 
     def _grow(self, more: int) -> None:
         for name in self._defaults:

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from mesa_evac.crowd.crowd import Crowd
+from mesa_evac.crowd.crowd import WAIT, Crowd
+from mesa_evac.crowd.intentions import Intentions
 from mesa_evac.crowd.knowledge import Knowledge
 from mesa_evac.crowd.navigator import Navigator
 from mesa_evac.crowd.perception import Perception
+from mesa_evac.crowd.queries import Queries
 from mesa_evac.seeds import RandomStreams
 from mesa_evac.world.clock import Clock
 from mesa_evac.world.world import World
@@ -18,8 +20,21 @@ from mesa_evac.world.world import World
 class Bodies:
     """What rules need to know of a body model. These answers are those of a disc."""
 
+    precision = 0.3
+    """Metres within which someone has reached a point."""
+    usual_speed = 0.0
+    """The desired speed of those for whom nobody gives one."""
+    plain_traits = frozenset({"desired_speed", "mass"})
+    """The traits that need no more than a check of their range."""
+
     def __init__(self, crowd: Crowd) -> None:
         self._crowd = crowd
+
+    def require(self, name: str) -> None:
+        """Refuse a value that these bodies do not have, or that cannot be set."""
+
+    def check_speeds(self, speeds: np.ndarray) -> None:
+        """Refuse desired speeds that these bodies cannot reach."""
 
     def shape(self, rows: np.ndarray) -> None:
         """Give new rows whatever their bodies have beyond a radius and a mass."""
@@ -58,25 +73,52 @@ class Scene:
         self.crowd, self.world, self.bodies, self.navigator = crowd, world, bodies, navigator
         self.clock, self.stream, self.parameters = clock, stream, parameters
         self.knowledge = Knowledge(crowd, navigator)
+        self.intentions = Intentions(crowd, navigator, clock)
         self.deciding = False
-        self._perceived: Perception | None = None
+        self._queries: Queries | None = None
+
+    @property
+    def queries(self) -> Queries:
+        if self._queries is None or self._queries.perception.changes != self.crowd.changes:
+            self._queries = Queries(self.crowd, self.navigator, self.perceive(), self.clock.now)
+        return self._queries
 
     @property
     def perception(self) -> Perception:
-        if self._perceived is None or self._perceived.changes != self.crowd.changes:
-            self._perceived = self.perceive()
-        return self._perceived
+        return self.queries.perception
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_queries": None}
 
     def perceive(self) -> Perception:
         """A look that is not kept, for those who only watch the run."""
-        return Perception(self.crowd, self.world, walls_block_hearing=self.parameters.walls_block_hearing)
+        return Perception(
+            self.crowd, self.world, self.clock.now, walls_block_hearing=self.parameters.walls_block_hearing
+        )
 
     def look_again(self) -> None:
         """Drop what was perceived, unless rules are running."""
         if not self.deciding:
-            self._perceived = None
+            self._queries = None
 
     def put(self, row: int, x: float, y: float) -> None:
         self.bodies.put(row, x, y)
         self.crowd.route["goal"][row] = -1
         self.look_again()
+
+    def is_waiting_on_purpose(self) -> np.ndarray:
+        """For each of those inside."""
+        crowd, rows = self.crowd, self.crowd.inside
+        return (crowd.intent[rows] >= WAIT) & ~crowd.direction[rows].any(axis=1) & ~crowd.no_way[rows]
+
+    def describe_standing(self) -> str:
+        """What to add to the reason why a run ended with people inside."""
+        waiting, cut_off = (
+            self.is_waiting_on_purpose().sum(),
+            self.crowd.inside[self.crowd.no_way[self.crowd.inside]],
+        )
+        text = f"; {waiting:,} wait on purpose" if waiting else ""
+        if len(cut_off):
+            target = self.intentions.describe(cut_off[0])
+            text += f"; {len(cut_off):,} cannot reach their target, such as {target}"
+        return text

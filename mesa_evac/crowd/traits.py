@@ -7,19 +7,16 @@ from typing import Any
 import numpy as np
 
 from mesa_evac.crowd.scene import Scene
-from mesa_evac.errors import InputError, shorten
+from mesa_evac.errors import RuleError, shorten
 from mesa_evac.groups import Traits
 
-CHANGEABLE = ("desired_speed", "radius", "mass", "perception_radius")
+CHANGEABLE = ("desired_speed", "radius", "mass", "perception_radius", "hearing_radius", "start_delay")
 DECLARED = {declared.name: declared for declared in Traits.declarations()}
 
 
-class RuleError(InputError):
-    """A rule did something wrong. Whoever runs the rule adds its name."""
-
-
 def set_trait(scene: Scene, name: str, rows: np.ndarray, values: Any) -> None:
-    declared = DECLARED[name]
+    declared, crowd = DECLARED[name], scene.crowd
+    scene.bodies.require(name)
     try:
         numbers = np.broadcast_to(np.asarray(values, dtype=float), rows.shape)
     except (TypeError, ValueError):
@@ -30,6 +27,11 @@ def set_trait(scene: Scene, name: str, rows: np.ndarray, values: Any) -> None:
             f"{name} = {numbers[wrong[0]]:g} for person {rows[wrong[0]] + scene.crowd.first_id}: "
             f"it must be from {declared.low:g} to {declared.high:g} {declared.unit}"
         )
-    getattr(scene.crowd, name)[rows] = numbers
+    if name == "desired_speed":
+        scene.bodies.check_speeds(numbers)
+    getattr(crowd, name)[rows] = numbers
     if name == "radius":
         scene.navigator.fit_routers(rows)
+    if name == "start_delay":
+        crowd.start_time[rows] = crowd.entry_time[rows] + numbers
+    scene.look_again()

@@ -16,9 +16,11 @@ from mesa_evac.geometry.shapes import line_segments, parts
 from mesa_evac.geometry.waypoints import MOST_TURN, SLACK, find_waypoints
 from mesa_evac.kernels.geometry.segment_index import index_segments, is_clear
 from mesa_evac.kernels.geometry.segments import BEHIND, unit_vector
-from mesa_evac.kernels.routes.ways import Graph, best_anchor, link_anchors, measure_ways
+from mesa_evac.kernels.routes.points import link_point, measure_walks, straight_way
+from mesa_evac.kernels.routes.ways import STAYS, Graph, best_anchor, link_anchors, measure_ways
 
-_REMEMBERED_POINTS = 256
+_KEPT_FOR_POINTS = 1_000_000
+"""Entries of a table that hold ways to points. The least recently used are dropped."""
 
 
 def size_classes(radii: Any) -> Any:
@@ -55,12 +57,12 @@ class Router:
         self.graph = Graph(anchors, turns, corner_at.astype(np.int32), float(clearance), horizon)
         self._links = self._link(self.graph)
         self._goals: dict[tuple[int, ...], int] = {}
-        self._to_points: dict[tuple[int, ...], np.ndarray] = {}
-        self.cost = np.empty((0, len(anchors)))
+        self._to_points: dict[tuple[float, float], int] = {}
+        self.cost: np.ndarray = np.empty((0, len(anchors)))
         """For each goal and anchor, the length of the way."""
-        self.onward = np.empty((0, len(anchors)), np.int32)
+        self.onward: np.ndarray = np.empty((0, len(anchors)), np.int32)
         """For each goal and anchor, the next anchor; negative at the end."""
-        self.destination = np.empty((0, len(anchors)), np.int32)
+        self.destination: np.ndarray = np.empty((0, len(anchors)), np.int32)
         """For each goal and anchor, the exit at which the way ends; -1 where there is none."""
 
     @property
@@ -74,10 +76,35 @@ class Router:
         if key not in self._goals:
             ends = len(self.graph.turns) + np.flatnonzero(np.isin(self._exit_of_target, key))
             cost, onward = _shortest_ways(self._links, len(self.graph.anchors), ends)
-            self._goals[key] = len(self.cost)
-            self.cost, self.onward = np.vstack([self.cost, cost]), np.vstack([self.onward, onward])
-            self.destination = np.vstack([self.destination, self._destinations(onward)])
+            self._goals[key] = goal = self._new_goal()
+            self.cost[goal], self.onward[goal], self.destination[goal] = (
+                cost,
+                onward,
+                self._destinations(onward),
+            )
         return self._goals[key]
+
+    def point_goal(self, point: tuple[float, float], keep: int = 1) -> int:
+        """The row for the ways to a point. Those of the last ``keep`` points stay valid."""
+        goal = self._to_points.pop(point, None)
+        if goal is None:
+            full = len(self._to_points) > max(keep, _KEPT_FOR_POINTS // (len(self.graph.anchors) + 1))
+            goal = self._to_points.pop(next(iter(self._to_points))) if full else self._new_goal()
+            (self.cost[goal], self.onward[goal]), self.destination[goal] = self._ways_to(point), STAYS
+        self._to_points[point] = goal
+        return goal
+
+    def walks(self, points: np.ndarray, goal: int) -> np.ndarray:
+        """As ``distance``, for people who may be pressed against a wall."""
+        ways = np.empty(len(points))
+        measure_walks(self.graph, self.walls, self.cost[goal], points, ways)
+        return ways
+
+    def walk_to_point(self, start: np.ndarray, end: np.ndarray) -> float:
+        """The walking distance; infinity for no way."""
+        x, y = end.tolist()
+        way = straight_way(self.walls, start.item(0), start.item(1), x, y, self.graph.clearance)
+        return way if way < math.inf else self.walks(start[None], self.point_goal((x, y))).item()
 
     def distance(self, points: np.ndarray, exits: Sequence[int] | None = None) -> np.ndarray:
         """The walking distance from each point to the nearest of the exits; infinity for no way."""
@@ -95,7 +122,9 @@ class Router:
         """The unit vector from ``start`` on the way to ``end``; straight at it where there is no way."""
         (x, y), (dx, dy) = start.tolist(), (end - start).tolist()
         if not is_clear(self.walls, x, y, dx, dy, self.graph.clearance):
-            anchor, _ = best_anchor(self.graph, self.walls, self._cost_to(end), x, y, 0.0, math.inf)
+            goal = self.point_goal((end.item(0), end.item(1)))
+            # Someone standing on a waypoint must prefer the next one, though the ways are equally long.
+            anchor, _ = best_anchor(self.graph, self.walls, 1.02 * self.cost[goal], x, y, 0.0, math.inf)
             if anchor >= 0:
                 dx, dy = (self.graph.anchors[anchor, :2] - start).tolist()
         return unit_vector(dx, dy)
@@ -122,20 +151,24 @@ class Router:
         between_waypoints = links[:count][links[:count, 0] < len(graph.turns)]
         return np.vstack([links[:count], between_waypoints[:, [1, 0, 2]]])
 
-    def _cost_to(self, point: np.ndarray) -> np.ndarray:
-        """The way from each waypoint to a point, which is rounded to 10 cm so that it can be remembered."""
-        key = tuple(np.round(point * 10).astype(int).tolist())
-        if key not in self._to_points:
-            count = len(self.graph.anchors)
-            extended = self.graph._replace(anchors=np.vstack([self.graph.anchors, np.tile(point, 2)]))
-            links = np.empty((count, 3))
-            found = link_anchors(extended, self.walls, links, count)
-            cost, _ = _shortest_ways(np.vstack([self._links, links[:found]]), count + 1, np.array([count]))
-            if len(self._to_points) >= _REMEMBERED_POINTS:
-                del self._to_points[next(iter(self._to_points))]
-            # Someone standing on a waypoint must prefer the next one, though the ways are equally long.
-            self._to_points[key] = cost[:count] * 1.02
-        return self._to_points[key]
+    def _new_goal(self) -> int:
+        """A free row of the tables, which grow by doubling."""
+        used = len(self._goals) + len(self._to_points)
+        if used == len(self.cost):
+            tables = self.cost, self.onward, self.destination
+            self.cost, self.onward, self.destination = (
+                np.pad(table, ((0, used + 1), (0, 0))) for table in tables
+            )
+        return used
+
+    def _ways_to(self, point: tuple[float, float]) -> tuple[np.ndarray, np.ndarray]:
+        """The point is one more anchor for the search. A way ends at the last waypoint before it."""
+        count, distances = len(self.graph.anchors), np.empty(len(self.graph.turns))
+        link_point(self.graph, self.walls, *point, distances)
+        seen = np.flatnonzero(distances < math.inf)
+        links = np.column_stack([np.full(len(seen), count), seen, distances[seen]])
+        cost, onward = _shortest_ways(np.vstack([self._links, links]), count + 1, np.array([count]))
+        return cost[:count], np.where(onward == count, -1, onward)[:count]
 
 
 def _shortest_ways(links: np.ndarray, anchors: int, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -2,29 +2,43 @@
 
 from __future__ import annotations
 
+import warnings
+from collections.abc import Collection
 from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
 from mesa.discrete_space import Cell, CellAgent
 
+from mesa_evac.crowd.member import Member
+from mesa_evac.crowd.traits import CHANGEABLE
 from mesa_evac.errors import InputError
 from mesa_evac.grid.board import ABSENT, Board
 
 
-class GridPedestrian(CellAgent):
+class GridPedestrian(Member, CellAgent):
     """A person on a grid: a Mesa ``CellAgent`` whose cell is kept in the model's arrays.
 
     ``GridPedestrian(model, cell)`` adds a person to a run, and ``remove()`` takes one out without a
     passage. A subclass's ``step()`` runs once a Mesa step, before the updates.
     """
 
-    model: Any
+    _settable = ("start_time",)
+
+    @classmethod
+    def _check_name(cls, name: str, declared: Collection[str]) -> None:
+        if name in (*CHANGEABLE, "direction", "behaviours"):
+            warnings.warn(
+                f"{cls.__name__}.{name} has no effect on a GridPedestrian. On the floor field, derive the "
+                "class from Pedestrian.",
+                stacklevel=3,
+            )
+        super()._check_name(name, declared)
 
     def __init__(self, model: Any, cell: Cell | None = None) -> None:
         internals = model.internals
-        if internals.board is None:
-            raise InputError(f"{type(self).__name__} needs a grid model. Derive it from Pedestrian.")
+        if internals.scene is not None:
+            raise InputError(f"{type(self).__name__} cannot join Pedestrians. Derive it from Pedestrian.")
         self._board: Board = internals.board
         if cell is not None:
             self._board.check_room(model.grid.number_of(cell))
@@ -34,6 +48,7 @@ class GridPedestrian(CellAgent):
         else:
             self._board.note_agent()
         self._row, internals.roster.agents[row] = row, self
+        self.internals = internals.roster, row
         super().__init__(model)
         self.unique_id = row
         if cell is not None:

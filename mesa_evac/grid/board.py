@@ -118,6 +118,7 @@ class Board:
     def put(self, rows: np.ndarray, cells: np.ndarray) -> None:
         """Put absent people on cells."""
         self.cell[rows] = cells
+        self.roster.note_positions(rows, self.raster.centres(cells))
         np.add.at(self.count.reshape(-1), cells, 1)
         self.moved()
 
@@ -125,6 +126,8 @@ class Board:
         """Move one person to a cell, or to ``ABSENT``."""
         old, agent = int(self.cell[row]), self.roster.agents[row]
         self.cell[row] = cell
+        if old < 0 <= cell:
+            self.roster.note_positions(np.array([row]), self.raster.centres(np.array([cell])))
         if self._on_cell is not None and old >= 0:
             self._on_cell[old].remove(agent)
         if self._on_cell is not None and cell >= 0:

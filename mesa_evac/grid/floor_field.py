@@ -2,21 +2,31 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from mesa_evac.behaviours.deciding import decide
+from mesa_evac.crowd.crowd import Crowd
+from mesa_evac.crowd.enrolment import warn_of_idle_traits
+from mesa_evac.crowd.person import Person
+from mesa_evac.crowd.roster import Roster
+from mesa_evac.declared import Declared
 from mesa_evac.errors import InputError, shorten, suggestion
 from mesa_evac.geometry.shapes import parts, place
+from mesa_evac.grid.hosting import Hosting
 from mesa_evac.grid.model import GridModel
-from mesa_evac.grid.parameters import MAX_WEIGHT, Adjustable, FloorFieldParameters
+from mesa_evac.grid.parameters import MAX_WEIGHT, FloorFieldParameters, GridParameters, PedestrianParameters
 from mesa_evac.grid.potentials import fire_repulsion, position_attraction
-from mesa_evac.kernels.grids.floor_field import MAX_FIELDS, Fields, Steps, Walkers, advance
+from mesa_evac.groups import Group
+from mesa_evac.kernels.grids.floor_field import MAX_FIELDS, Fields, Steps, Walkers, advance, propose, settle
 from mesa_evac.kernels.grids.floor_field_terms import DX, DY, Floor, Rule
 
 _OWN_FIELDS = MAX_FIELDS - 2
 _ANGLES = np.arctan2(DY, DX)
-_NO_FIELD = np.empty(0)
+_NO_FIELD, _NO_BIAS = np.empty(0), np.empty((0, 8))
+_FIXED = {"walking_speed", "neighborhood", "static_field", "fire", "fire_blocks"}
 
 
 class _Call(NamedTuple):
@@ -49,20 +59,18 @@ class FloorFieldModel(GridModel):
     _capacity = 1
     _longest_step = 20
 
-    static_weight = Adjustable()
-    fire_weight = Adjustable()
-    repulsion_weight = Adjustable()
-    attraction_weight = Adjustable()
-    herding_weight = Adjustable()
-    trace_weight = Adjustable()
-    fire_radius = Adjustable()
-    repulsion_radius = Adjustable()
-    attraction_radius = Adjustable()
-    herding_radius = Adjustable()
-    trace_diffusion = Adjustable()
-    trace_decay = Adjustable()
-    hesitation = Adjustable()
-    friction = Adjustable()
+    @classmethod
+    def _extended(cls, holders: list[Any], declared: list[Declared], *more: Any) -> Any:
+        hosts = any(not isinstance(holder, type) or issubclass(holder, Person) for holder in holders)
+        return super()._extended(holders, declared, *more, *([PedestrianParameters] if hosts else []))
+
+    def contest(self, rivals: list[Any]) -> Any:
+        """Override this to decide who gets a cell that several want. Return one of them, or None for nobody.
+
+        The rivals come in random order, so the first is the paper's choice. ``friction`` and ``hesitation``
+        can still hold the winner back.
+        """
+        return rivals[0]
 
     @property
     def flux_per_width(self) -> float:
@@ -123,6 +131,69 @@ class FloorFieldModel(GridModel):
         self._computed = self._from_fire()
         self._board.arrays |= {name: values.copy() for name, values in self._computed.items()}
         self._board.arrays |= {"fire": self._fire_seen.copy(), "trace": np.zeros(shape)}
+        self._hosting: Hosting | None = None
+        if isinstance(self._roster, Crowd):
+            self._hosting = Hosting(self._roster, self._board, self._time, self._streams, given)
+            self.internals.scene = self._hosting.scene
+
+    def _new_roster(self, rules: Sequence[Any]) -> Roster:
+        return (Crowd if isinstance(self.parameters, PedestrianParameters) else Roster)(0, rules)
+
+    def _changeable(self) -> Any:
+        own = set(FloorFieldParameters.model_fields) - set(GridParameters.model_fields)
+        return super()._changeable() | own - _FIXED
+
+    def _populate(self) -> None:
+        super()._populate()
+        if self._hosting:
+            self.updates_per_step = self.parameters.updates_per_step or 1
+            self._check_one_update_a_step()
+            warn_of_idle_traits(self._hosting.scene.crowd, self.parameters)
+
+    def _check_one_update_a_step(self) -> None:
+        if self.updates_per_step != 1:
+            raise InputError(
+                f"updates_per_step = {self.updates_per_step}: Pedestrians decide at every update. Leave it "
+                "at 1."
+            )
+
+    def _enrol(self, group: Group, index: int) -> np.ndarray:
+        return self._hosting.enrol(group, index) if self._hosting else super()._enrol(group, index)
+
+    def _add_person(self, kind: Any, position: Any, traits: Mapping[str, Any]) -> int:
+        if self._hosting:
+            return self._hosting.add_one(kind, position, traits, self._start_cells())
+        return super()._add_person(kind, position, traits)
+
+    def _remove_person(self, row: int) -> None:
+        if self._hosting:
+            self._hosting.remove(row)
+
+    def _bring_in(self, rows: np.ndarray) -> None:
+        if self._hosting:
+            self._hosting.enter(rows)
+        super()._bring_in(rows)
+
+    def _decide(self) -> None:
+        if not self._hosting:
+            return super()._decide()
+        self._check_one_update_a_step()
+        decide(self)
+        self._hosting.hold_those_who_stand()
+
+    def _run_to(self, until: float, *, even_if_empty: bool = False) -> bool:
+        ran = super()._run_to(until, even_if_empty=even_if_empty)
+        if self._hosting:
+            self._hosting.note_moves()
+        return ran
+
+    def _see_out(self, rows: np.ndarray, exits: np.ndarray) -> None:
+        if not self._hosting:
+            return super()._see_out(rows, exits)
+        self._hosting.see_out(rows, exits)
+        self._note_leavers(rows)
+        for row in rows.tolist():
+            self.deregister_agent(self._roster.agents[row])
 
     def _count_exit_cells(self) -> int:
         """A line across the floor is an exit from both sides, but its width counts once."""
@@ -159,6 +230,8 @@ class FloorFieldModel(GridModel):
         if radius != self._fire_radius_seen or (self._board.lent and (fire != self._fire_seen).any()):
             self._fire_seen, self._fire_radius_seen = fire.copy(), radius
             self._call = None
+            if self._hosting:
+                self._hosting.forget_fields()
             before, self._computed = self._computed, self._from_fire()
             for name, values in self._computed.items():
                 self._board.arrays[name][:] = self._board.arrays[name] - before[name] + values
@@ -167,11 +240,44 @@ class FloorFieldModel(GridModel):
         if self._call is None or self._call.parameters is not self.parameters or self._call.room < len(ids):
             self._call = self._new_call(len(ids))
         _, _, floor, rule, scratch, steps = self._call
-        walkers, passages = Walkers(ids, cells, *scratch), np.empty((len(ids), 4), np.int64)
+        walkers = Walkers._make((ids, cells, *scratch, self._bias(ids, rule)))
+        passages = np.empty((len(ids), 4), np.int64)
+        if type(self).contest is not FloorFieldModel.contest:
+            now, fields = self.updates + 1, self._weighted_fields()
+            active = propose(floor, rule, fields, walkers, len(ids), steps, self._key, now)
+            self._hold_contests(floor, walkers, active, steps)
+            moving, passed = settle(floor, rule, walkers, len(ids), active, steps, self._key, now, passages)
+            floor.claims[:] = 0
+            return now, moving, passages[:passed]
         now, moving, passed = advance(
             floor, rule, self._weighted_fields(), walkers, steps, self._key, self.updates, until, passages
         )
         return now, moving, passages[:passed]
+
+    def _bias(self, ids: np.ndarray, rule: Rule) -> np.ndarray:
+        if not self._hosting:
+            return _NO_BIAS
+        static = self._computed["static"]
+        return self._hosting.bias(
+            ids, static, self._static_for, self.parameters.static_weight, rule.exit_gain
+        )
+
+    def _static_for(self, exits: Any) -> np.ndarray:
+        given = self.parameters
+        return position_attraction(
+            self._raster, given.static_field, self._fire_seen if given.fire_blocks else None, exits
+        )
+
+    def _hold_contests(self, floor: Floor, walkers: Walkers, active: int, steps: Steps) -> None:
+        choosers = np.flatnonzero(walkers.choice[:active] >= 0)
+        targets = steps.target[walkers.choice[choosers]]
+        for cell in np.unique(targets[floor.claims[targets] > 1]).tolist():
+            places = self.stream("contests").permutation(choosers[targets == cell]).tolist()
+            rivals = [self._roster.agents[walkers.person[place]] for place in places]
+            winner = self.contest(list(rivals))
+            if winner is not None and not any(winner is rival for rival in rivals):
+                raise InputError(f"contest() returned {shorten(winner)}. Return one of the rivals, or None.")
+            floor.winner[cell] = -1 if winner is None else places[rivals.index(winner)]
 
     def _new_call(self, room: int) -> _Call:
         raster, fields, cells = self._raster, self._board.arrays, len(self._board.motion)

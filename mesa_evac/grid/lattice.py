@@ -11,7 +11,7 @@ import pandas as pd
 from mesa_evac.errors import InputError
 from mesa_evac.geometry.raster import Raster
 from mesa_evac.grid.model import GridModel
-from mesa_evac.grid.parameters import MAX_WEIGHT, Adjustable, LatticeParameters
+from mesa_evac.grid.parameters import MAX_WEIGHT, LatticeParameters
 from mesa_evac.grid.statistics import FluxBlocks, autocorrelation_table, new_tally, site_table
 from mesa_evac.kernels.grids.lattice import (
     ALONG_BITS,
@@ -48,11 +48,6 @@ class LatticeModel(GridModel):
     time_unit = "updates"
     _longest_step = 100_000
 
-    threshold = Adjustable()
-    quantum = Adjustable()
-    wall_attraction = Adjustable()
-    rest = Adjustable()
-
     @property
     def flux(self) -> float:
         """Passages an update since the warm-up. NaN before it has ended."""
@@ -78,6 +73,9 @@ class LatticeModel(GridModel):
                     "On the lattice, fps counts frames an update: lower it, or lower time_limit."
                 )
         super().record(fps)
+
+    def _changeable(self) -> Any:
+        return super()._changeable() | {"threshold", "quantum", "wall_attraction", "rest"}
 
     def _prepare(self) -> None:
         given, raster = self.parameters, self._raster

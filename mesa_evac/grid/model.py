@@ -9,10 +9,13 @@ from typing import Any, ClassVar
 import numpy as np
 
 from mesa_evac._compat import SharedLayer
+from mesa_evac.crowd.enrolment import label_of
 from mesa_evac.crowd.roster import Roster, has_own_step
+from mesa_evac.crowd.states import check_names, give_states
 from mesa_evac.errors import InputError
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.raster import Raster
+from mesa_evac.geometry.readers.files import about
 from mesa_evac.grid.agents import GridPedestrian
 from mesa_evac.grid.board import ABSENT, ROUNDING, Board
 from mesa_evac.grid.parameters import GridParameters
@@ -36,6 +39,7 @@ class GridModel(EvacuationModel):
 
     Parameters: ClassVar[type[GridParameters]] = GridParameters
     _moves_smoothly = False
+    _kept_apart = ("updates_per_step",)
     _capacity: ClassVar[int | None] = None
     _longest_step: ClassVar[int]
     """The most updates that a step makes unless the user asks for more."""
@@ -44,10 +48,9 @@ class GridModel(EvacuationModel):
         self, plan: FloorPlan, groups: Sequence[Group | Mapping[str, Any]] | None = None, **kwargs: Any
     ) -> None:
         super().__init__(plan, groups, **kwargs)
-        warn_of_idle_keys(self.groups, self.name)
         self._raster = raster = Raster(plan, self.parameters.cell_size)
         check_exits(raster)
-        self.origin, self.cell_size = raster.origin, raster.cell_size
+        self.origin = raster.origin
         self._step_end = 0
         self._key = int(self.stream("moves").integers(2**63))
         self._roster = self.internals.roster
@@ -57,8 +60,9 @@ class GridModel(EvacuationModel):
         self._space = Space(self._board, self)
         self._departed = 0
         self._prepare()
+        if self.internals.scene is None:
+            warn_of_idle_keys(self.groups, self.name)
         self._board.built_in = set(self._board.arrays)
-        self._last_update = math.floor(self.parameters.time_limit / self._board.update_duration + ROUNDING)
         self.updates_per_step: int = self.parameters.updates_per_step or min(
             self._last_update // _BATCH_RUN_STEPS + (self._last_update % _BATCH_RUN_STEPS > 0) or 1,
             self._longest_step,
@@ -114,36 +118,73 @@ class GridModel(EvacuationModel):
         return self._raster.floor
 
     def _populate(self) -> None:
-        arrival, delay = [np.empty(0)], [np.empty(0)]
-        roster, board = self._roster, self._board
-        for index, group in enumerate(self.groups):
-            kind = group.source_of("agent_class", self.parameters).agent_class or GridPedestrian
-            if not issubclass(kind, GridPedestrian):
-                raise InputError(f"agent_class = {kind.__name__}: it must derive from GridPedestrian.")
-            rows = roster.add(group.count)
-            roster.group[rows], roster.kind[rows] = index, roster.kind_number(kind)
-            for name, drawn in (("arrival_time", arrival), ("start_delay", delay)):
-                source = group.source_of(name, self.parameters)
-                drawn.append(source.draw(name, group.count, self.stream(f"{name} {index}")))
-        board.start[: roster.count] = board.in_updates(np.concatenate(delay))
-        due = board.in_updates(np.concatenate(arrival))
-        self._arrivals = Arrivals(self._raster, self.groups, due, self._start_cells(), self._capacity == 1)
+        rows = [self._enrol(group, index) for index, group in enumerate(self.groups)]
+        arrival = self._roster.column("arrival_time", 0.0)[np.concatenate([np.empty(0, int), *rows])]
+        due, exclusive = self._board.in_updates(arrival), self._capacity == 1
+        self._arrivals = Arrivals(self._raster, self.groups, due, self._start_cells(), exclusive)
         self._admit()
 
-    def _new_roster(self) -> Roster:
-        return Roster(first_id=0)
+    def _enrol(self, group: Group, index: int) -> np.ndarray:
+        roster, given = self._roster, self.parameters
+        kind = group.source_of("agent_class", given).agent_class or GridPedestrian
+        if not issubclass(kind, GridPedestrian) or roster.rules:
+            if roster.rules:
+                raise InputError(f"social_rules: the {self.name} model has none, as its people walk blindly.")
+            raise InputError(
+                f"agent_class = {kind.__name__}: on this model it must derive from GridPedestrian."
+            )
+        rows = roster.add(group.count)
+        with about(label_of(group, index)):
+            check_names(kind, (), GridPedestrian)
+            roster.group[rows], roster.kind[rows] = index, roster.kind_number(kind)
+            give_states(roster, group, rows, given, self._streams)
+        for name in ("arrival_time", "start_delay") if index >= 0 else ():
+            drawn = group.source_of(name, given).draw(name, group.count, self.stream(f"{name} {index}"))
+            roster.column(name, 0.0)[rows] = drawn
+        self._board.start[rows] = self._board.in_updates(roster.column("start_delay", 0.0)[rows])
+        return rows
+
+    def _new_roster(self, rules: Sequence[Any]) -> Roster:
+        return Roster(0, rules)
 
     def _add_person(self, kind: Any, position: Any, traits: Mapping[str, Any]) -> int:
-        (row,) = self._roster.add(1).tolist()
-        self._roster.kind[row] = self._roster.kind_number(kind)
+        row = int(self._enrol(Group(count=1, agent_class=kind), -1)[0])
+        self._board.start[row] = self.updates
         return row
 
     def _admit(self) -> None:
-        if self._arrivals.next_due() > self.updates:
-            return
-        rows = self._arrivals.admit(self._board, self.updates, self.stream("placement"))
+        if self._arrivals.next_due() <= self.updates:
+            self._bring_in(self._arrivals.admit(self._board, self.updates, self.stream("placement")))
+
+    def _bring_in(self, rows: np.ndarray) -> None:
         self._board.start[rows] += self.updates
         self._roster.make_agents(rows, self)
+
+    def _see_out(self, rows: np.ndarray, exits: np.ndarray) -> None:
+        for row in rows.tolist():
+            if not self._board.gone[row]:
+                self._roster.agents[row].remove()
+
+    def _still_taking_part(self) -> np.ndarray:
+        return np.union1d(self._board.inside(), self._arrivals.waiting)
+
+    def _biography(self) -> tuple[np.ndarray, np.ndarray | None, dict[str, np.ndarray]]:
+        if self.internals.scene is not None:
+            return super()._biography()
+        board, traits = (
+            self._board,
+            {name: self._roster.column(name, 0.0) for name in ("start_delay", "arrival_time")},
+        )
+        started = (board.start < self.updates) & ~np.isnan(self._roster.start_position[:, 0])
+        return np.where(started, board.start * board.update_duration, np.nan), None, traits
+
+    def _reseed(self, run_seed: int) -> None:
+        super()._reseed(run_seed)
+        self._key = int(self.stream("moves").integers(2**63))
+
+    @property
+    def _last_update(self) -> int:
+        return math.floor(self.parameters.time_limit / self._board.update_duration + ROUNDING)
 
     def _add_field(self, name: str, values: np.ndarray) -> None:
         self._board.check_new_field(name)
@@ -162,13 +203,18 @@ class GridModel(EvacuationModel):
     def _advance(self) -> None:
         self._decide()
         self._read_fields()
-        self._step_end = end = min(self.updates + self.updates_per_step, self._last_update)
-        while self.updates < end and self._run_to(min(end, self._next_arrival(), self._next_frame())):
+        self._step_end = self.updates + self.updates_per_step
+        while self.updates < (end := min(self._step_end, self._last_update)):
+            if not self._run_to(min(end, self._next_arrival(), self._next_frame(), self._next_event())):
+                break
             self._admit()
             if self._recorder is not None:
                 self._recorder.record(self.elapsed, self._frame())
-        if self.updates == self._last_update and self.remaining:
-            self.elapsed = self.parameters.time_limit
+            if self.updates < end and self._time.next_event <= self.elapsed + 1e-9 and self.remaining:
+                self._fire_events()
+                self._read_fields()
+        if self.updates >= self._last_update and self.remaining:
+            self.elapsed = max(self.elapsed, self.parameters.time_limit)
 
     def _pass_empty_steps(self, steps: int) -> None:
         """The step in which the last person left was cut short, so its rest passes too."""
@@ -202,15 +248,16 @@ class GridModel(EvacuationModel):
         if len(who):
             exits = self._raster.exit_at.reshape(-1, 4)[cell, direction]
             self._count_passages(who, exits, update * self._board.update_duration)
-            gone = who[board.cell[who] < 0].tolist()
-            self._departed += len(gone)
-            for row in gone:
-                if not board.gone[row]:
-                    self._roster.agents[row].remove()
+            gone = board.cell[who] < 0
+            self._departed += int(gone.sum())
+            self._see_out(who[gone], exits[gone])
         return True
 
     def _next_arrival(self) -> float:
         return max(self._arrivals.next_due(), self.updates + 1)
+
+    def _next_event(self) -> float:
+        return max(self._board.in_updates(self._time.next_event), self.updates + 1)
 
     def _next_frame(self) -> float:
         """The update that the next frame shows, so that frames are exact however long a step is."""

@@ -8,24 +8,13 @@ import numpy as np
 import shapely
 from pydantic import field_validator
 
+from mesa_evac.behaviours.parameters import RuleParameters
 from mesa_evac.geometry.shapes import as_shape
+from mesa_evac.groups import Traits
 from mesa_evac.model import ModelParameters
 from mesa_evac.parameters import PerPerson, parameter
 
 MAX_WEIGHT = 1e6
-
-
-class Adjustable:
-    """A model attribute that reads the parameter of its name, and changes it with the usual checks."""
-
-    def __set_name__(self, _owner: type, name: str) -> None:
-        self._name = name
-
-    def __get__(self, model: Any, _owner: type | None = None) -> Any:
-        return self if model is None else getattr(model.parameters, self._name)
-
-    def __set__(self, model: Any, value: Any) -> None:
-        model.parameters = model.parameters.replace(**{self._name: value})
 
 
 class GridParameters(ModelParameters):
@@ -37,7 +26,6 @@ class GridParameters(ModelParameters):
     start_delay: PerPerson = parameter(
         0.0, "Time from appearing to setting off.", unit="s", low=0, high=100_000
     )
-    agent_class: type | None = parameter(None, "A subclass of GridPedestrian, from Python.")
 
 
 def _weight(default: float, description: str, symbol: str) -> Any:
@@ -84,6 +72,22 @@ class FloorFieldParameters(GridParameters):
         items = list(fire) if isinstance(fire, list | tuple) else [] if fire is None else [fire]
         shapes = [as_shape(_as_point(item), "the fire") for item in ([items] if _is_point(items) else items)]
         return shapely.GeometryCollection(shapes) if len(shapes) > 1 else next(iter(shapes), None)
+
+
+class PedestrianParameters(RuleParameters):
+    """What a floor field also takes if its people are ``Pedestrian``s."""
+
+    informed_share: float = Traits.model_fields["informed_share"]  # type: ignore[assignment]
+    perception_radius: PerPerson = Traits.model_fields["perception_radius"]  # type: ignore[assignment]
+    hearing_radius: PerPerson | None = Traits.model_fields["hearing_radius"]  # type: ignore[assignment]
+    desired_speed: PerPerson | None = parameter(
+        None, "Speed when nothing is in the way. Default and most: walking_speed.", unit="m/s", low=0, high=10
+    )
+
+    @property
+    def step_length(self) -> float:
+        """The seconds of one update, which is one step."""
+        return vars(self)["cell_size"] / vars(self)["walking_speed"]
 
 
 def _is_point(value: Any) -> bool:

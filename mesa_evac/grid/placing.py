@@ -18,7 +18,9 @@ GROUP_KEYS = {"count", "name", "area", "positions", "arrival_time", "start_delay
 
 
 def warn_of_idle_keys(groups: Sequence[Group], model: str) -> None:
-    idle = sorted({key for group in groups for key in group.model_fields_set} - GROUP_KEYS)
+    idle = sorted(
+        {key for group in groups for key in group.model_fields_set - group.states.keys()} - GROUP_KEYS
+    )
     if idle:
         warnings.warn(
             f"the {model} model ignores these group keys, which have no meaning on cells: {', '.join(idle)}.",
@@ -98,6 +100,14 @@ class Arrivals:
         placed = board.cell[due] >= 0
         self.waiting = np.concatenate([due[~placed], self.waiting[len(due) :]])
         return np.sort(due[placed])
+
+
+def free_cell(board: Board, group: Group, allowed: np.ndarray, rng: np.random.Generator) -> int:
+    """A cell for the one person of a group."""
+    label, taken = "the new person", board.count.reshape(-1) > 0
+    if group.positions is not None:
+        return _cell_at(board.raster, group.positions[0], label, set(np.flatnonzero(taken).tolist()))
+    return int(rng.choice(_cells_of_area(board.raster, group, label, allowed & (board.count == 0))))
 
 
 def _cells_of_area(raster: Raster, group: Group, label: str, allowed: np.ndarray) -> np.ndarray:

@@ -51,6 +51,15 @@ class Collecting:
         table = self._model_table().drop(columns="outcome" if self._adds_outcome else [])
         return table.set_axis(self._steps[len(self._steps) - len(table) :])  # a user may clear old rows
 
+    def agents_table(self) -> pd.DataFrame:
+        """The agents' values, indexed by ``step`` and ``id``."""
+        return self.collector.get_agent_vars_dataframe().rename_axis(["step", "id"])
+
+    def times(self) -> dict[int, float]:
+        """The built-in column ``time`` for each step."""
+        times = self.collector.model_vars["time"]
+        return {0: 0.0} | dict(zip(reversed(self._steps), reversed(times), strict=False))
+
     def _model_table(self) -> pd.DataFrame:
         columns = self.collector.model_vars
         return pd.DataFrame({name: self._start.get(name, []) + values for name, values in columns.items()})

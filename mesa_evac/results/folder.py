@@ -51,8 +51,9 @@ def write_folder(result: Record, folder: str | os.PathLike[str], *, overwrite: b
     path.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=path, prefix=".saving-") as scratch:
         draft = Path(scratch)
-        _write_files(result, draft)
-        for name in _files_of_saved_run(path):
+        earlier = _files_of_saved_run(path)
+        _write_files(result, draft, {file.name for file in path.iterdir()} - set(earlier))
+        for name in earlier:
             (path / name).unlink(missing_ok=True)
         for file in sorted(draft.iterdir(), key=lambda file: file.name == _SUMMARY):
             file.replace(path / file.name)
@@ -69,8 +70,11 @@ def read_folder(folder: str | os.PathLike[str]) -> dict[str, Any]:
         version = stored.pop("format_version")
         if version not in _OPENS:
             raise InputError(f"{path} has format version {version!r}. Upgrade mesa_evac to open it.")
+        renamed = stored.pop("table_files", {})
         tables = {
-            name: decode_table(read_csv(path / _table_file(name), stored_types(types)), types)
+            name: decode_table(
+                read_csv(path / _table_file(renamed.get(name, name)), stored_types(types)), types
+            )
             for name, types in stored.pop("tables").items()
         }
         parts = {part: stored.pop(part) for part in _PARTS}
@@ -83,13 +87,22 @@ def read_folder(folder: str | os.PathLike[str]) -> dict[str, Any]:
     return {"summary": stored, "tables": tables, "plan": plan, "recording": recording, **parts}
 
 
-def _write_files(result: Record, folder: Path) -> None:
+def _write_files(result: Record, folder: Path, users_files: set[str]) -> None:
+    """A table gets another file where the user has one of its name, such as a scenario's ``people.csv``."""
     lost: dict[str, set[str]] = {}
+    renamed = {name: name for name in result.tables if _table_file(name) in users_files}
+    for name in renamed:
+        while _table_file(renamed[name]) in users_files or renamed[name] in result.tables:
+            renamed[name] += "_of_run"
     facts = {
         **{part: getattr(result, part) for part in _PARTS},
         "fps": result.fps,
-        "tables": {name: _write_table(name, table, folder, lost) for name, table in result.tables.items()},
+        "tables": {
+            name: _write_table(renamed.get(name, name), table, folder, lost)
+            for name, table in result.tables.items()
+        },
         "plan": result.plan.plain(),
+        **({"table_files": renamed} if renamed else {}),
     }
     for key in result.summary.keys() & {"format_version", *facts}:
         raise InputError(f"the summary's key {key!r} is taken in {_SUMMARY}. Give yours another name.")
@@ -135,6 +148,7 @@ def _files_of_saved_run(folder: Path) -> list[str]:
     """The files that an earlier run saved here. Anything else in the folder is the user's."""
     try:
         stored = json.loads((folder / _SUMMARY).read_text(encoding="utf-8-sig"))
-        return [*map(_table_file, stored["tables"]), *([_TRAJECTORIES] if stored["fps"] else [])]
-    except (OSError, ValueError, KeyError, TypeError):
+        names = [stored.get("table_files", {}).get(name, name) for name in stored["tables"]]
+        return [*map(_table_file, names), *([_TRAJECTORIES] if stored["fps"] else [])]
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return []

@@ -63,6 +63,26 @@ class Record:
         return self.tables["history"]
 
     @property
+    def people(self) -> pd.DataFrame:
+        """One row a person: who they are, where and when they began, how they left, their traits and states.
+
+        A run that was saved without this table gives ``id, exit, time`` of those who left.
+        """
+        if "people" in self.tables:
+            return self.tables["people"]
+        return self.passages.drop_duplicates("id", keep="last").sort_values("id", ignore_index=True)
+
+    @property
+    def agents(self) -> pd.DataFrame:
+        """``step, time, id`` and what the agent reporters gave. Empty without any."""
+        return self.tables.get("agents", pd.DataFrame(columns=["step", "time", "id"]))
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        """``time, name, old, new`` for each change of a parameter in mid-run."""
+        return self.tables.get("changes", pd.DataFrame(columns=["time", "name", "old", "new"]))
+
+    @property
     def knowledge(self) -> pd.DataFrame:
         """``id, exit, time, how, source``: who learned of which exit, when, how and from whom."""
         nothing = pd.DataFrame(columns=list(KNOWLEDGE_COLUMNS)).astype(KNOWLEDGE_COLUMNS)

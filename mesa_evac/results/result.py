@@ -18,10 +18,11 @@ class Result(Record):
     """What happened in one run. Made by ``model.run()``, ``model.result()`` and ``Result.load()``.
 
     Attributes:
-        summary: model, run_seed, people, evacuated, remaining, time, outcome, reason and exits.
+        summary: model, run_seed, people, evacuated, remaining, time, outcome, reason, exits and
+            unintended_exits.
         tables: Every table by name. Each is saved as a CSV file.
         plan: The floor plan.
-        parameters: Every parameter of the model, resolved.
+        parameters: Every parameter of the model, as it last was.
         groups: What each group set for itself.
         versions: The versions of Python and of the packages that computed the run.
         time_unit: ``"s"``, or ``"updates"`` for the lattice.

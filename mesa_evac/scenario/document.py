@@ -10,6 +10,8 @@ from typing import Any
 
 import shapely
 
+from mesa_evac.behaviours.library import ROLES, declarers
+from mesa_evac.declared import State, states_among
 from mesa_evac.errors import InputError, shorten, suggestion
 from mesa_evac.geometry import readers
 from mesa_evac.geometry.plan import FloorPlan
@@ -43,15 +45,18 @@ class Document:
     """Whether the plan has start areas, but nothing says how many start there."""
 
 
-def read_document(name: str, files: Files, plan_keys: Mapping[str, Any]) -> Document:
-    """Any file but a TOML file is taken as the plan of a scenario that says nothing else."""
+def read_document(name: str, files: Files, plan_keys: Mapping[str, Any], code: Mapping[str, Any]) -> Document:
+    """Any file but a TOML file is taken as the plan of a scenario that says nothing else.
+
+    ``code`` holds the keywords that bring classes and rules, whose states its groups may then set.
+    """
     if not name.lower().endswith((".toml", ".toml.txt")):
-        return _interpret({"plan": {"file": name}}, files, plan_keys)
+        return _interpret({"plan": {"file": name}}, files, plan_keys, code)
     data = files.read(name)
     notes: list[str] = []
     with about(name), with_caveats(notes):
         text = decode(data, notes, CodePage(_own_encoding(data), _AT_THE_TOP))
-        document = _interpret(_parse(text), files.beside(name), plan_keys)
+        document = _interpret(_parse(text), files.beside(name), plan_keys, code)
     document.notes[:0] = from_file(name, notes)
     return document
 
@@ -107,7 +112,9 @@ def _lower_keys(value: Any, depth: int) -> Any:
     return table
 
 
-def _interpret(tables: dict[str, Any], files: Files, plan_keys: Mapping[str, Any]) -> Document:
+def _interpret(
+    tables: dict[str, Any], files: Files, plan_keys: Mapping[str, Any], code: Mapping[str, Any]
+) -> Document:
     for key in tables.keys() & {"exit", "group", "plans"}:
         raise InputError(f"{key!r} is not a known name. {suggestion(key, ('exits', 'groups', 'plan'))}")
     model = tables.pop("model", DEFAULT_MODEL)
@@ -123,8 +130,11 @@ def _interpret(tables: dict[str, Any], files: Files, plan_keys: Mapping[str, Any
         groups = _groups_of_plan(reading.starts, document)
     if len(groups) > MAX_GROUPS:
         raise InputError(f"there are {len(groups):,} groups; the limit is {MAX_GROUPS:,}.")
+    states = states_among([*declarers(tables, groups), *declarers(code)])
     with with_caveats(reading.notes):
-        document.groups = tuple(_read_group(row, n, reading, files, page) for n, row in enumerate(groups))
+        document.groups = tuple(
+            _read_group(row, n, reading, files, page, states) for n, row in enumerate(groups)
+        )
     if (total := sum(group.count for group in document.groups)) > MAX_PEOPLE:
         raise InputError(f"the groups hold {total:,} people; the limit is {MAX_PEOPLE:,}.")
     _check_unique([group.name for group in document.groups if group.name], "groups")
@@ -203,14 +213,25 @@ def _groups_of_plan(starts: list[Start], document: Document) -> list[dict[str, A
 
 
 def _read_group(
-    row: dict[str, Any], index: int, reading: Reading, files: Files, page: CodePage
+    row: dict[str, Any],
+    index: int,
+    reading: Reading,
+    files: Files,
+    page: CodePage,
+    states: Mapping[str, State],
 ) -> ScenarioGroup:
     with about(f"group {shorten(row['name'])}" if "name" in row else f"group {index + 1}"):
         for key in row.keys() & CLASS_KEYS:
-            raise InputError(f"{key} can only be given from Python: a scenario file holds no code.")
-        _check_keys(row, {"table", *ScenarioGroup.model_fields} - set(CLASS_KEYS))
+            if key != "agent_class" or str(row[key]) not in ROLES:
+                raise InputError(
+                    f"{key} can only be given from Python: a scenario file holds no code. It can name the "
+                    f"agent_class {' or '.join(ROLES)}."
+                )
+        _check_keys(
+            row, {"table", *ScenarioGroup.model_fields, *states} - set(CLASS_KEYS) | row.keys() & CLASS_KEYS
+        )
         if "table" in row:
-            row = with_table(row, files, page, reading.notes)
+            row = with_table(row, files, page, reading.notes, states)
         group = ScenarioGroup(**_with_start(row, reading.starts))
         for name in group.known_exits or ():
             reading.plan.exit_index(name)

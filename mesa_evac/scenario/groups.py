@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from mesa_evac.errors import InputError, shorten, suggestion
 from mesa_evac.geometry.readers.files import about
-from mesa_evac.groups import PER_PERSON_KEYS, Group
+from mesa_evac.groups import CLASS_KEYS, PER_PERSON_KEYS, Group
 
-CLASS_KEYS = ("agent_class", "informed_class", "uninformed_class")
 _OWN_KEYS = ("count", "name", "area", "positions", "spread")
 SHARED_KEYS = tuple(key for key in Group.model_fields if key not in _OWN_KEYS)
 """What one keyword can set for all groups."""
@@ -19,12 +20,21 @@ class ScenarioGroup(Group):
     @property
     def own(self) -> dict[str, Any]:
         """The values that this group sets itself."""
-        return {key: value for key, value in self if key in self.model_fields_set}
+        return self.given()
 
     @property
     def is_listed(self) -> bool:
         """Whether it names its people one by one, which fixes their number."""
-        return self.positions is not None or any(isinstance(getattr(self, k), tuple) for k in PER_PERSON_KEYS)
+        lists = (
+            v
+            for v in self.states.values()
+            if isinstance(v, list) and len(v) == self.count and np.isscalar(v[0] if v else None)
+        )
+        return (
+            self.positions is not None
+            or any(lists)
+            or any(isinstance(getattr(self, k), tuple) for k in PER_PERSON_KEYS)
+        )
 
 
 Groups = tuple[ScenarioGroup, ...]

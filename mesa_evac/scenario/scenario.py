@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
 
+from mesa_evac.behaviours.library import ROLES
 from mesa_evac.errors import InputError, shorten, suggestion
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.readers.files import Files, about
@@ -45,6 +46,8 @@ class Scenario:
     keywords: Mapping[str, Any] = dataclasses.field(default_factory=dict)
     source: str = ""
     _notes: tuple[str, ...] = ()
+    _coming: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+    """Keywords that are about to be applied, whose declarations a file may already use."""
 
     @classmethod
     def read(
@@ -58,13 +61,16 @@ class Scenario:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"path = {shorten(path)}: it must be the name of a scenario or plan file.")
         name = os.fspath(path)
-        document = read_document(name, Files(given=files), _take_plan_keys(overrides))
+        code = {key: overrides[key] for key in (*CLASS_KEYS, "social_rules") if key in overrides}
+        document = read_document(name, Files(given=files), _take_plan_keys(overrides), code)
         with about(name):
-            scenario = cls(document.model, document.plan, document.groups, {}, name, tuple(document.notes))
+            scenario = cls(
+                document.model, document.plan, document.groups, {}, name, tuple(document.notes), code
+            )
             scenario = scenario._from_file(document.parameters, document.own_groups)
             if document.people_unstated and "people" not in document.parameters:
                 scenario = scenario.replace(people=scenario.parameters.people)
-        return scenario.replace(**overrides)
+        return dataclasses.replace(scenario.replace(**overrides), _coming={})
 
     def __call__(self, **overrides: Any) -> EvacuationModel:
         """A new model. Keywords override the scenario."""
@@ -86,7 +92,7 @@ class Scenario:
     @property
     def parameters(self) -> Any:
         """Every parameter of the model, resolved. ``people`` applies only if there are no groups."""
-        declared = self.model_class.Parameters
+        declared = self._declared()
         return declared(**{k: v for k, v in self.keywords.items() if k in declared.model_fields})
 
     @property
@@ -105,7 +111,7 @@ class Scenario:
         if not overrides:
             return scenario
         keywords, groups = dict(scenario.keywords), scenario.groups
-        accepted, declared = scenario._accepted(), scenario.model_class.Parameters
+        accepted, declared = scenario._accepted(overrides), scenario._declared(overrides)
         for_one = {key: overrides.pop(key) for key in list(overrides) if key.startswith("groups.")}
         for key in overrides:
             scenario._check_known(key, accepted)
@@ -119,7 +125,7 @@ class Scenario:
         keywords |= {key: value for key, value in checked if key in keywords}
         if scenario.plan is not None and not groups and (shared or for_one):
             groups = (ScenarioGroup(count=checked.people),)
-        for key in own.keys() & SHARED_KEYS:
+        for key in own.keys() & {*SHARED_KEYS, *(key for group in groups for key in group.states)}:
             groups = grouping.without(groups, key)
         for key, value in shared.items():
             groups = grouping.set_for_all(groups, key, value)
@@ -142,23 +148,40 @@ class Scenario:
         content = self._content()
         for table in (content, *content.get("groups", ())):
             for key, value in table.items():
-                if callable(value) or (table is content and key in self._python_only()):
+                is_code = key == "social_rules" and not all(
+                    isinstance(rule, str) for rule in self.keywords[key]
+                )
+                if is_code or callable(value) or (table is content and key in self._python_only()):
                     raise InputError(f"{key} is given from Python, so no scenario file can hold it.")
         return tomli_w.dumps(content)
 
     def __repr__(self) -> str:
         return f"Scenario({self.model!r}, {self.plan!r}, {len(self.groups)} groups, {dict(self.keywords)})"
 
-    def _accepted(self) -> set[str]:
+    def _declared(self, overrides: Mapping[str, Any] | None = None) -> Any:
+        """The model's parameters, with those of the classes and rules that it has or is about to get."""
+        coming = {**self._coming, **(overrides or {})}
+        for_one = [
+            {key.rpartition(".")[2]: value} for key, value in coming.items() if key.startswith("groups.")
+        ]
+        return self.model_class.parameters_for({**self.keywords, **coming}, [*self.groups, *for_one])
+
+    def _accepted(self, overrides: Mapping[str, Any] | None = None) -> set[str]:
         """The keywords that go to the model's constructor."""
         cls = self.model_class
-        names = {"run_seed", "rng", "model_reporters", "agent_reporters", *cls.Parameters.model_fields}
+        names = {
+            "run_seed",
+            "rng",
+            "model_reporters",
+            "agent_reporters",
+            *self._declared(overrides).model_fields,
+        }
         signature = inspect.signature(cls).parameters.values()
         names |= {item.name for item in signature if item.kind is item.KEYWORD_ONLY}
         return names - set(CLASS_KEYS if self.plan else ())
 
     def _python_only(self) -> set[str]:
-        return {*CLASS_KEYS, *self._accepted() - {"run_seed", *self.model_class.Parameters.model_fields}}
+        return {*CLASS_KEYS, *self._accepted() - {"run_seed", *self._declared().model_fields}}
 
     def _check_known(self, key: str, accepted: set[str]) -> None:
         known = accepted | set(SHARED_KEYS if self.plan else ())
@@ -220,6 +243,9 @@ class Scenario:
             content["exits"] = [{"name": name, "wkt": wkt} for name, wkt in plan["exits"].items()]
         if self.groups:
             content["groups"] = [_values(group.own, group) for group in self.groups]
+            for table in content["groups"]:
+                if table.get("agent_class") in ROLES.values():
+                    table["agent_class"] = {role: name for name, role in ROLES.items()}[table["agent_class"]]
         return content
 
 
@@ -231,7 +257,7 @@ def _values(given: Mapping[str, Any], checked: Any) -> dict[str, Any]:
             values[key] = value.item()
         elif value is not None:
             values[key] = value if callable(value) else plain.get(key, value)
-        elif key in plain and checked.declaration(key).default is not None:
+        elif key in type(checked).model_fields and checked.declaration(key).default is not None:
             values[key] = "none"
     return values
 

@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
+from mesa_evac.declared import PARAMETER_NAMES, STATE_NAMES
 from mesa_evac.errors import InputError, shorten, suggestion
 from mesa_evac.geometry.readers import tell
 from mesa_evac.model import EvacuationModel
@@ -58,15 +59,23 @@ class Target:
         """The units of the time and of the parameters, as far as they are declared."""
         if self._class is None:
             return {}
-        units = {item.name: item.unit for item in self._class.Parameters.declarations() if item.unit}
+        units = {item.name: item.unit for item in self._declared({}).declarations() if item.unit}
         return units | {"time": self._class.time_unit}
 
     def check(self, values: Mapping[str, Any]) -> None:
         """Refuse unknown names, missing ones, and values outside their declared range."""
         keywords = {**self.fixed, **values}
         takes_any = any(item.kind is _Keyword.VAR_KEYWORD for item in self._signature.parameters.values())
+        declared = self._declared(values)
+        # A constructor of the user's own may bring agent classes, and so keywords, that cannot be seen from
+        # here.
+        takes_any |= (
+            bool(declared)
+            and _passes_keywords_on(self._class)
+            and set(keywords) <= {*self._keywords, *declared.model_fields, *PARAMETER_NAMES, *STATE_NAMES}
+        )
         for name in (*keywords, "run_seed"):
-            if name in self._keywords or takes_any:
+            if name in self._keywords or takes_any or (declared and name in declared.model_fields):
                 continue
             if name == "run_seed":
                 raise InputError(f"{self.name} must take run_seed and pass it to the model. Add it.")
@@ -74,9 +83,12 @@ class Target:
         for name, item in self._keywords.items():
             if item.default is item.empty and name not in (*keywords, "run_seed"):
                 raise InputError(f"{self.name} needs {name}. Give it in fixed={{{name!r}: ...}}.")
-        if self._class is not None:
-            declared = self._class.Parameters.model_fields
-            self._class.Parameters(**{name: value for name, value in keywords.items() if name in declared})
+        if declared is not None:
+            declared(**{name: value for name, value in keywords.items() if name in declared.model_fields})
+
+    def _declared(self, values: Mapping[str, Any]) -> Any:
+        keywords = {**self.fixed, **values}
+        return self._class and self._class.parameters_for(keywords, keywords.get("groups"))
 
     @cached_property
     def _signature(self) -> inspect.Signature:
@@ -121,3 +133,9 @@ class ScenarioTarget(Target):
 
 def _is_model(cls: type) -> bool:
     return issubclass(cls, EvacuationModel) and cls is not EvacuationModel
+
+
+def _passes_keywords_on(cls: Any) -> bool:
+    return not cls.__init__.__module__.startswith("mesa_evac.") and bool(
+        inspect.getfullargspec(cls.__init__).varkw
+    )

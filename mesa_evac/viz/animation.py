@@ -40,8 +40,9 @@ def save_animation(
         result: From ``model.run(fps=10)`` or ``Result.load``.
         path: Ends in ``.gif``, or in ``.mp4``, which needs the program ffmpeg.
         speed: Model time for each second of film. Default: real time, but at most 20 seconds of film.
-        colour_by: ``exit`` (the one that each takes), ``knowledge`` or ``speed``. Default: knowledge if
-            anyone learns of an exit on the way, else the exit where there are several, else speed.
+        colour_by: ``exit`` (the one that each takes), ``knowledge``, ``speed`` or a declared state. Default:
+            knowledge if anyone learns of an exit on the way, else the exit where there are several, else
+            speed.
         overwrite: Whether an existing file may be replaced.
     """
     path = Path(path)

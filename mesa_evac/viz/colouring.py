@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from mesa_evac.continuous.model import ContinuousModel
+from mesa_evac.crowd.census import state_values
 from mesa_evac.crowd.knowledge import LEVELS
 from mesa_evac.geometry.drawing import COLOURS, colour
 from mesa_evac.model import EvacuationModel
@@ -38,15 +39,16 @@ class Shading(NamedTuple):
 
 def choices(model: EvacuationModel) -> list[str]:
     """What this model's people can be coloured by."""
+    states = [name for name, state in model.internals.roster.states.items() if state.is_plain]
     if isinstance(model, ContinuousModel):
-        return ["knowledge", "speed", "pressure", "exit"]
-    return ["plain", "company"] if model.time_unit == "updates" else ["plain"]
+        return ["knowledge", "speed", "pressure", "exit", *states]
+    return ["plain", "company", *states] if model.time_unit == "updates" else ["plain", *states]
 
 
 def first_choice(model: EvacuationModel) -> str:
     if isinstance(model, ContinuousModel):
         return "knowledge" if some_are_uninformed(model) else "speed"
-    return choices(model)[-1]
+    return "company" if model.time_unit == "updates" else "plain"
 
 
 def some_are_uninformed(model: ContinuousModel) -> bool:
@@ -58,9 +60,13 @@ class Colouring:
 
     def __init__(self) -> None:
         self._tops: dict[str, float] = {"speed": 1.0, "pressure": 100.0, "company": 5.0}
+        self._states: dict[str, StateScale] = {}
 
     def people(self, name: str, model: Any, snapshot: pd.DataFrame) -> Shading:
         ids = snapshot["id"].to_numpy()
+        if state := (roster := model.internals.roster).states.get(name):
+            scale = self._states.setdefault(name, StateScale(name, state.low, state.high, state.unit))
+            return scale.shade(state_values(roster, name, ids - roster.first_id))
         if name == "knowledge":
             labels, colours = zip(*(KNOWLEDGE[level] for level in LEVELS), strict=True)
             return _classes(insight.knowledge(model, ids), "", labels, colours)
@@ -81,6 +87,39 @@ class Colouring:
         if len(values):
             self._tops[name] = max(self._tops[name], round_up(np.quantile(values, 0.95)))
         return ramp(values, low, self._tops[name], f"{name.capitalize()} ({unit})", palette)
+
+
+class StateScale:
+    """Colours for a state: a ramp for numbers, and one each for words and flags.
+
+    Those without it are grey.
+    """
+
+    def __init__(
+        self, name: str, low: float | None = None, high: float | None = None, unit: str = ""
+    ) -> None:
+        self._title = name.replace("_", " ").capitalize() + (f" ({unit})" if unit else "")
+        self._low, self._high = 0.0 if low is None else low, low or 0.0 if high is None else high
+        self._labels: list[str] = []
+
+    def shade(self, values: pd.Series) -> Shading:
+        has = values.notna().to_numpy()
+        if values.dtype.kind in "iuf":
+            finite = values[np.isfinite(values)].to_numpy(float)
+            self._low = min(self._low, -round_up(-finite.min(initial=0)) or self._low)
+            self._high = max(
+                self._high,
+                round_up(finite.max(initial=0)) if finite.max(initial=-np.inf) > self._high else self._high,
+            )
+            shades, legend = ramp(
+                values.to_numpy(float), self._low, max(self._high, self._low + 1e-9), self._title, "plasma"
+            )
+            return Shading(np.where(has, shades, SHADES).astype(np.uint8), legend | {"missing": GREY})
+        words = values[has].astype(str)
+        self._labels += sorted(set(words) - set(self._labels))[: len(COLOURS) - len(self._labels)]
+        shades = np.zeros(len(values))
+        shades[has] = words.map({label: k + 1 for k, label in enumerate(self._labels)}).fillna(0).to_numpy()
+        return _classes(shades, self._title, ["other", *self._labels], [GREY, *COLOURS])
 
 
 def by_exit(exits: np.ndarray, names: Sequence[str], title: str) -> Shading:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,9 +10,10 @@ import pandas as pd
 
 from mesa_evac.errors import InputError, shorten, suggestion
 from mesa_evac.geometry.drawing import draw_plan, literal
+from mesa_evac.parameters import Distribution
 from mesa_evac.results.record import tracks_of
 from mesa_evac.results.result import Result
-from mesa_evac.viz.colouring import KNOWLEDGE, Shading, by_exit, ramp, round_up
+from mesa_evac.viz.colouring import GREY, KNOWLEDGE, Shading, StateScale, by_exit, ramp, round_up
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -53,7 +55,7 @@ class FilmFrames:
         corners = x + 1j * y + np.exp(1j * orientation) * self._outline
         self._bodies.set_verts(np.stack([corners.real, corners.imag], axis=-1))  # type: ignore[arg-type]
         self._bodies.set_facecolor(
-            np.take(self._shading.legend["colours"], self._shading.shades[shown]).tolist()
+            np.take([*self._shading.legend["colours"], GREY], self._shading.shades[shown]).tolist()
         )
         time, unit = number / self._fps, self._result.time_unit
         out = self._result.passages["time"].searchsorted(time, side="right")
@@ -79,15 +81,16 @@ def _outline(result: Result) -> np.ndarray:
 
 def _typical(value: Any) -> float:
     if isinstance(value, dict):
-        return value["mean"] if "mean" in value else (value["low"] + value["high"]) / 2
+        return Distribution(**value).middle
     return float(np.mean(value)) if np.size(value) else 0.0
 
 
 def _shading(result: Result, colour_by: str) -> Shading:
     """A shade for every row of the trajectories."""
-    ways = {"exit": _by_exit_taken, "knowledge": _by_knowledge, "speed": _by_speed}
+    ways: dict[str, Any] = {"exit": _by_exit_taken, "knowledge": _by_knowledge, "speed": _by_speed}
     if "knowledge" not in result.tables:
         del ways["knowledge"]
+    ways |= {name: partial(_by_state, name=name) for name in list(result.tables.get("states", ()))[2:]}
     if not colour_by:
         learned = (result.knowledge["how"] != "start").any()
         on_cells = "cell_size" in result.parameters
@@ -113,6 +116,13 @@ def _by_knowledge(result: Result) -> Shading:
         levels[(since <= rows["frame"] / result.fps + 1e-9).to_numpy()] = level
     labels, colours = zip(*KNOWLEDGE.values(), strict=True)
     return Shading(levels, {"title": "", "colours": colours, "labels": labels})
+
+
+def _by_state(result: Result, name: str) -> Shading:
+    rows = result.trajectories
+    moments = pd.DataFrame({"id": rows["id"].astype("int64"), "time": rows["frame"] / result.fps + 1e-9})
+    log = result.tables["states"][["id", "time", name]]
+    return StateScale(name).shade(pd.merge_asof(moments, log, on="time", by="id")[name])
 
 
 def _by_speed(result: Result) -> Shading:

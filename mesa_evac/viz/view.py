@@ -24,7 +24,8 @@ class CrowdView(Stage):
     Args:
         *models: One to four models of the same kind.
         labels: A heading for each.
-        colour_by: ``knowledge``, ``speed``, ``pressure`` or ``exit`` in continuous space.
+        colour_by: ``knowledge``, ``speed``, ``pressure`` or ``exit`` in continuous space, or a declared
+            state.
         height: In pixels.
     """
 

@@ -37,5 +37,5 @@ def test_a_dictionary_and_a_file_agree(model, group, tmp_path, monkeypatch, recw
 @pytest.mark.parametrize("keys", [{"count": 3}, {"positions": [(1, 1), (2, 2)]}])
 def test_a_key_that_contradicts_the_table_is_refused(keys, tmp_path):
     (tmp_path / "people.csv").write_text("x,y\n1,1\n3,2\n")
-    with pytest.raises(evac.InputError, match=r"group 1: \w+ is set by .*lists 2 people"):
+    with pytest.raises(evac.InputError, match=r"group 1: (count = 3, but|positions stands both).*people.csv"):
         evac.SocialForceModel(PLAN, [{"table": tmp_path / "people.csv", **keys}])

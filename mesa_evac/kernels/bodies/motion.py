@@ -104,11 +104,11 @@ def _exit_crossed(disc: np.record, exits: Exits, own: int, dx: float, dy: float)
 
 @formula
 def _would_stay_in(disc: np.record, body: np.record, exits: Exits, line: int) -> bool:
-    """Whether someone is bound for another exit, by a way that does not lead through this one."""
+    """Whether someone is bound elsewhere, by a way that does not lead through this exit."""
     own = exits.routes[body.row].exit
     return (
         exits.guarded
-        and own >= 0
+        and own != -1
         and own != exits.exit_of_line[line]
         and crossing(disc.x, disc.y, body.ex, body.ey, exits.lines.segments, line) > 1.0
     )

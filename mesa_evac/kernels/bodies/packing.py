@@ -23,7 +23,7 @@ NO_BODY = -1000.0
 
 
 class State(NamedTuple):
-    """The crowd's arrays, one stable row a person. ``continuous.crowd`` explains them."""
+    """The crowd's arrays, one stable row a person. ``crowd.Crowd`` explains them."""
 
     position: np.ndarray
     velocity: np.ndarray
@@ -32,6 +32,7 @@ class State(NamedTuple):
     radius: np.ndarray
     mass: np.ndarray
     desired_speed: np.ndarray
+    drive: np.ndarray
     pace: np.ndarray
     swerve: np.ndarray
     slimness: np.ndarray
@@ -78,8 +79,9 @@ def _pack_one(state: State, row: Any, disc: np.record, body: np.record) -> None:
     disc.vx, disc.vy = state.velocity[row, 0], state.velocity[row, 1]
     disc.radius, body.radius = state.radius[row] * state.slimness[row], state.radius[row]
     body.row, body.status, body.mass = row, state.status[row], state.mass[row]
-    body.speed = state.desired_speed[row] * state.pace[row]
-    body.top_speed = state.desired_speed[row] if state.direction[row, 0] or state.direction[row, 1] else 0.0
+    speed = state.desired_speed[row] * state.drive[row]
+    body.speed = speed * state.pace[row]
+    body.top_speed = speed if state.direction[row, 0] or state.direction[row, 1] else 0.0
     body.start_time, body.sight = state.start_time[row], state.perception_radius[row]
     body.ex, body.ey = state.direction[row, 0], state.direction[row, 1]
     swerve = state.swerve[row]

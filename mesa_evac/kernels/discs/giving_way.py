@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from mesa_evac.kernels.discs.walkers import are_fellows, is_in_the_way, sees
+from mesa_evac.kernels.discs.walkers import INTERVAL, are_fellows, is_in_the_way, sees
 from mesa_evac.kernels.geometry.cells import Cells, lines_near, run_near
 from mesa_evac.kernels.geometry.segment_index import SegmentIndex
 from mesa_evac.kernels.geometry.segments import unit
@@ -47,6 +47,16 @@ def _pass_on(me: np.record, made: np.record, other: np.record, received: np.reco
     if not are_fellows(me, other) or (me.turn != 0 and me.ex * other.ex + me.ey * other.ey < 0.5):
         side = 1.0 if (other.y - me.y) * me.ex - (other.x - me.x) * me.ey > -me.radius / 2 else -1.0
         received.ex, received.ey = unit(made.back * me.ex - side * me.ey, made.back * me.ey + side * me.ex)
+
+
+@formula
+def _insist(me: np.record, other: np.record, habit: np.record, manner: Manner) -> None:
+    """A claim lasts while someone makes way for it.
+
+    If neither gets anywhere, it grows until they back off.
+    """
+    stuck = max(me.vx**2 + me.vy**2, other.vx**2 + other.vy**2) < (manner.shuffle / 2) ** 2
+    habit.held_up = max(habit.held_up, 2 * manner.patience) + 2 * INTERVAL * stuck
 
 
 @formula
@@ -97,7 +107,7 @@ def give_way(
                 if _outranks(rank, hops, made[j]) and _outranks(rank, hops, claim) and sees(me, other, walls):
                     _pass_on(me, made[i], other, claim)
                     if made[i].hops == 0 and (claim.ex != 0 or claim.ey != 0):
-                        habits[me.row].held_up = max(habits[me.row].held_up, 2 * manner.patience)
+                        _insist(me, other, habits[me.row], manner)
         me.ex, me.ey, me.course_x, me.course_y, me.arriving, me.turn = (
             ex,
             ey,

@@ -92,7 +92,9 @@ def describe(
         walker.x, walker.y, spots[i, 0], spots[i, 1] = x, y, x, y
         walker.vx, walker.vy = state.velocity[row, 0], state.velocity[row, 1]
         walker.ex, walker.ey, walker.turn = state.direction[row, 0], state.direction[row, 1], 0.0
-        walker.speed = state.desired_speed[row] if walker.ex != 0 or walker.ey != 0 else 0.0
+        walker.speed = (
+            state.desired_speed[row] * state.drive[row] if walker.ex != 0 or walker.ey != 0 else 0.0
+        )
         walker.walking = walker.speed > 0 and now >= state.start_time[row]
         walker.radius, walker.full_radius = state.radius[row] * state.slimness[row], state.radius[row]
         walker.row, walker.time_out = row, 0.0

@@ -49,6 +49,7 @@ class Walkers(NamedTuple):
         free: A bit for each direction that is open to them.
         largest: The largest of their exponents.
         mark: The sum of their weights, and then the point in it that they draw; later, other draws.
+        bias: For each walker and direction, a term of their own. It is empty if nobody has one.
         choice: The place in ``Steps`` of the step that they take, or -1.
     """
 
@@ -60,6 +61,7 @@ class Walkers(NamedTuple):
     largest: np.ndarray
     mark: np.ndarray
     choice: np.ndarray
+    bias: np.ndarray
 
 
 class Steps(NamedTuple):
@@ -124,6 +126,8 @@ def _add_terms(floor: Floor, rule: Rule, fields: Fields, walkers: Walkers, steps
         values, weight = fields.values[field], fields.weights[field]
         for s in range(listed):
             steps.value[s] += weight * values[steps.target[s]]
+    for s in range(listed if len(walkers.bias) else 0):
+        steps.value[s] += walkers.bias[walkers.active[steps.owner[s]], steps.direction[s]]
     if not (rule.trace or rule.repulsion or rule.attraction or rule.herding):
         return
     east, north = 0.0, 0.0
@@ -228,6 +232,41 @@ def _move(floor: Floor, rule: Rule, walkers: Walkers, movers: int, steps: Steps,
 
 
 @kernel
+def propose(
+    floor: Floor, rule: Rule, fields: Fields, walkers: Walkers, moving: int, steps: Steps, key: int, now: int
+) -> int:
+    """Everyone chooses a step, and each wanted cell gets its ``winner``. Returns how many are ``active``."""
+    active = _list_active(floor, rule, walkers, moving)
+    listed = _list_steps(floor, rule, walkers, active, steps)
+    _add_terms(floor, rule, fields, walkers, steps, listed)
+    _choose(walkers, active, steps, listed, decision_seed(key, now, _CHOICE))
+    _claim(floor, walkers, active, steps, decision_seed(key, now, _CONFLICT))
+    return active
+
+
+@kernel
+def settle(
+    floor: Floor,
+    rule: Rule,
+    walkers: Walkers,
+    moving: int,
+    active: int,
+    steps: Steps,
+    key: int,
+    now: int,
+    passages: Any,
+) -> tuple[int, int]:
+    """The winners move. Returns the number of walkers left and the number of passages."""
+    movers = _list_movers(floor, rule, walkers, active, steps, key, now)
+    if rule.trace:
+        spread_trace(floor, rule)
+    for i in range(moving):
+        floor.motion[walkers.cell[i]] = STANDING
+    left = _move(floor, rule, walkers, movers, steps, now, passages)
+    return close_ranks(walkers.ids, walkers.cell, moving) if left else moving, left
+
+
+@kernel
 def advance(
     floor: Floor,
     rule: Rule,
@@ -247,19 +286,9 @@ def advance(
     moving, passed = len(walkers.ids), 0
     while now < until:
         now += 1
-        active = _list_active(floor, rule, walkers, moving)
-        listed = _list_steps(floor, rule, walkers, active, steps)
-        _add_terms(floor, rule, fields, walkers, steps, listed)
-        _choose(walkers, active, steps, listed, decision_seed(key, now, _CHOICE))
-        _claim(floor, walkers, active, steps, decision_seed(key, now, _CONFLICT))
-        movers = _list_movers(floor, rule, walkers, active, steps, key, now)
-        if rule.trace:
-            spread_trace(floor, rule)
-        for i in range(moving):
-            floor.motion[walkers.cell[i]] = STANDING
-        left = _move(floor, rule, walkers, movers, steps, now, passages[passed:])
-        if left:
-            moving, passed = close_ranks(walkers.ids, walkers.cell, moving), passed + left
+        active = propose(floor, rule, fields, walkers, moving, steps, key, now)
+        moving, left = settle(floor, rule, walkers, moving, active, steps, key, now, passages[passed:])
+        passed += left
         if left and not moving:
             break
     return now, moving, passed

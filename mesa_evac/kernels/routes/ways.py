@@ -34,6 +34,8 @@ The next ``corner`` is passed on the ``side`` 1, with it on the left, or -1, at 
 (ex, ey) is the heading, and the unit vector ``course`` points to where the way is ``COURSE`` metres on.
 """
 
+STAYS = -2
+"""The ``exit`` of someone who means to stay inside."""
 COURSE = 3.0
 _MOST_STRAY = 0.1
 _MOST_DRIFT = 0.15

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64 as u8
 
+from mesa_evac.kernels.bodies.packing import State
 from mesa_evac.kernels.geometry.cells import Cells, lines_near, run_near
 from mesa_evac.kernels.geometry.segment_index import SegmentIndex, free_radius, is_clear
 from mesa_evac.kernels.jit import formula, kernel
@@ -20,13 +21,29 @@ class Senses(NamedTuple):
     walls_block_hearing: bool
 
 
+@kernel
+def look_ahead(
+    rows: np.ndarray, state: State, has_turned: np.ndarray, now: float, facing: np.ndarray, view: np.ndarray
+) -> None:
+    """Copy the ``facing`` of those who are on their way to ``view``.
+
+    The others get zero, and so see all round.
+    """
+    for i, row in enumerate(rows):
+        going = (state.direction[row, 0] != 0 or state.direction[row, 1] != 0) and state.start_time[
+            row
+        ] <= now
+        going &= has_turned[row] or state.velocity[row, 0] != 0 or state.velocity[row, 1] != 0
+        view[i, 0], view[i, 1] = going * facing[i, 0], going * facing[i, 1]
+
+
 @formula
 def _in_view(dx: float, dy: float, facing_x: float, facing_y: float, sight: float) -> bool:
     return (dx * facing_x + dy * facing_y >= 0) & (dx * dx + dy * dy <= sight * sight)
 
 
 @formula
-def _perceives(
+def perceives(
     senses: Senses, walls: SegmentIndex, i: int, dx: float, dy: float, hearing: float, free: float
 ) -> bool:
     """Whether i hears or sees someone at (dx, dy). No wall is nearer to i than ``free``."""
@@ -62,7 +79,7 @@ def list_perceived(
             first, last = run_near(cells, line, x, reach)
             for j in cells.order[first:last]:
                 dx, dy = senses.position[j, 0] - x, senses.position[j, 1] - y
-                if j != i and _perceives(senses, walls, i, dx, dy, hearing, free):
+                if j != i and perceives(senses, walls, i, dx, dy, hearing, free):
                     if count < len(found):
                         found[count] = j
                     count += 1
@@ -95,7 +112,7 @@ def find_nearest(
                 dx, dy, j = spots[k, 0] - x, spots[k, 1] - y, cells.order[k]
                 nearer = (dx * dx + dy * dy < least) & (j != i)
                 if not all_round:
-                    nearer = nearer and _perceives(senses, walls, i, dx, dy, senses.hearing[i], free)
+                    nearer = nearer and perceives(senses, walls, i, dx, dy, senses.hearing[i], free)
                 best, least = j if nearer else best, dx * dx + dy * dy if nearer else least
         nearest[a] = best
 

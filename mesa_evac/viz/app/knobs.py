@@ -58,6 +58,8 @@ class Knob:
         value = self.value
         if not isinstance(value, Distribution):
             return ""
+        if value.scale is not None:
+            return value.distribution
         return f"{value.low:g} to {value.high:g}" if value.sd is None else f"± {value.sd:g}"
 
     @property
@@ -85,6 +87,10 @@ class Knob:
         except ValueError:
             raise InputError(f"{self.name} = {shorten(text)}: it must be a number, like 2 or 1.5.") from None
         if isinstance(self.value, Distribution) and self.number is not None:
+            if self.value.scale is not None:
+                return self.value.model_dump(exclude_none=True) | {
+                    "scale": self.value.scale * number / self.number
+                }
             marks = {
                 key: mark for key in ("low", "mean", "high") if (mark := getattr(self.value, key)) is not None
             }
@@ -98,7 +104,7 @@ def knobs(scenario: Scenario, base: Scenario) -> dict[str, Knob]:
     values, usual = _values(scenario), _values(base)
     return {
         declared.name: Knob(declared, values[declared.name], usual.get(declared.name, declared.default))
-        for declared in scenario.model_class.Parameters.declarations()
+        for declared in scenario.parameters.declarations()
         if declared.name not in SET_BY_THE_APP
         and (declared.annotation is bool or declared.choices or declared.low is not None)
     }
@@ -119,5 +125,5 @@ def _values(scenario: Scenario) -> dict[str, Any]:
 
 def _middle(value: Any) -> float | None:
     if isinstance(value, Distribution):
-        return sum(value.landmarks) / 2 if value.mean is None else value.mean
+        return value.middle
     return value if isinstance(value, int | float) else None

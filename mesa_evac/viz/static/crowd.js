@@ -71,7 +71,7 @@ class Crowd {
 
   drawBodies(context, camera, width, height, onCells) {
     const { shown, shades } = this;
-    const colours = this.frame.legend.colours;
+    const colours = [...this.frame.legend.colours, this.frame.legend.missing];
     const noses = new Path2D();
     context.lineCap = "round";
     for (let i = 0, shade = -1; i < shades.length; i++) {
