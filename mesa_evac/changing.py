@@ -227,3 +227,18 @@ def _own_keywords(cls: type, arguments: tuple[Any, ...], keywords: dict[str, Any
 def _warn_of_near_miss(cls: type, name: str, known: Collection[str]) -> None:
     if meant := near_miss(name, known):
         warnings.warn(f"{cls.__name__}.{name} changes no parameter. Did you mean {meant!r}?", stacklevel=3)
+
+
+class KeywordSignature:
+    """Shows a model's parameters as keywords to ``help()``, editors and ``inspect.signature``."""
+
+    def __get__(self, _model: object, cls: type[ChangingModel]) -> inspect.Signature:
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        own = list(inspect.signature(cls.__init__).parameters.values())[1:]
+        if not own or own[-1].kind is not inspect.Parameter.VAR_KEYWORD:
+            return inspect.Signature(own)
+        defaults = {declared.name: declared.default for declared in cls.parameters_for({}).declarations()}
+        defaults |= dict.fromkeys(OTHER_KEYWORDS)
+        taken = {item.name for item in own}
+        more = [inspect.Parameter(n, keyword, default=d) for n, d in defaults.items() if n not in taken]
+        return inspect.Signature([*own[:-1], *more])

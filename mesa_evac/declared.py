@@ -136,14 +136,13 @@ class State(Declared):
         STATE_NAMES.add(self.name)  # a worker gets a notebook's class without running its body
 
     def __get__(self, person: Any, _owner: type | None = None) -> Any:
-        if person is None:
-            return self
         try:
             roster, row = person.internals
         except AttributeError:
+            if person is None:
+                return self
             raise self._misplaced(person) from None
-        values = getattr(roster, self.column)
-        return values.item(row) if values.ndim == 1 else tuple(values[row].tolist())
+        return roster.readers[self.name](row)
 
     def __set__(self, person: Any, value: Any) -> None:
         try:

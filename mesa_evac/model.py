@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -12,31 +11,29 @@ from typing import Any, ClassVar
 import mesa
 import numpy as np
 import pandas as pd
-from pydantic import field_validator, model_validator
 
 from mesa_evac import _compat
-from mesa_evac.behaviours.library import listed_rules, rules_of
+from mesa_evac.behaviours.library import rules_of
 from mesa_evac.behaviours.parameters import CHANGEABLE_RULE_PARAMETERS
-from mesa_evac.changing import OTHER_KEYWORDS, ChangingModel
-from mesa_evac.crowd.census import StateLog, people_table
-from mesa_evac.crowd.enrolment import TRAITS
+from mesa_evac.changing import OTHER_KEYWORDS, ChangingModel, KeywordSignature
+from mesa_evac.crowd.census import biography, people_table
+from mesa_evac.crowd.changes import change_people
 from mesa_evac.crowd.internals import Internals
 from mesa_evac.crowd.member import Member
 from mesa_evac.crowd.roster import Roster
-from mesa_evac.crowd.states import set_state
-from mesa_evac.crowd.traits import CHANGEABLE, set_trait
+from mesa_evac.crowd.state_log import StateLog
+from mesa_evac.crowd.traits import CHANGEABLE
 from mesa_evac.errors import InputError, shorten
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.group_input import resolve_groups
-from mesa_evac.groups import MAX_PEOPLE, Group
+from mesa_evac.groups import Group
 from mesa_evac.interrupts import held_interrupts
-from mesa_evac.kernels.routes.ways import STAYS
-from mesa_evac.parameters import Parameters, parameter
-from mesa_evac.results.collecting import OUTCOME, Collecting, take_over
+from mesa_evac.model_parameters import ModelParameters
+from mesa_evac.results.collecting import OUTCOME, Collecting, agents_table, history_table, take_over
 from mesa_evac.results.paths import PathSample
 from mesa_evac.results.result import Result
 from mesa_evac.results.trajectories import Frame, Recorder
-from mesa_evac.seeds import RandomStreams, refuse_other_seed_names, resolve_seed
+from mesa_evac.seeds import RandomStreams, resolve_seed
 from mesa_evac.world.clock import Clock
 
 MAX_FPS = 1_000
@@ -44,30 +41,6 @@ _OTHER_AGENTS_FROM = 1_000_000_001
 """The first id of an agent that is not a person: beyond any that a person can get later."""
 
 _compat.quieten_log()
-
-
-class ModelParameters(Parameters):
-    people: int = parameter(
-        100, "Number of people, where no groups are given.", symbol="N", low=0, high=MAX_PEOPLE
-    )
-    time_limit: float = parameter(
-        3600.0, "The run ends at this time at the latest.", unit="s", low=0, high=1e12
-    )
-    agent_class: type | None = parameter(None, "Agent class of all whose group names none, from Python.")
-    social_rules: Any = parameter(
-        (), "Rules that everyone has: stay_together, starting, exit_logit, fear, or a Behaviour from Python."
-    )
-
-    @field_validator("social_rules")
-    @classmethod
-    def _list_rules(cls, rules: Any) -> Any:
-        return listed_rules(rules)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _no_other_seed(cls, values: Any) -> Any:
-        refuse_other_seed_names(values.keys() - cls.model_fields.keys())
-        return values
 
 
 class EvacuationModel(ChangingModel):
@@ -148,7 +121,7 @@ class EvacuationModel(ChangingModel):
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
-        cls.__signature__ = _Signature()
+        cls.__signature__ = KeywordSignature()
 
     @classmethod
     def _read_parameters(cls, keywords: Mapping[str, Any]) -> Any:
@@ -362,26 +335,7 @@ class EvacuationModel(ChangingModel):
         return super()._changeable() | of_people
 
     def _follow(self, parameters: Any, names: list[str]) -> None:
-        roster, scene = self.internals.roster, self.internals.scene
-        rows = self._still_taking_part()
-        traits = {
-            name: parameters.draw(name, roster.count, self.stream(name))[rows]
-            for name in names
-            if name in CHANGEABLE and getattr(parameters, name) is not None
-        }
-        if "desired_speed" in traits:
-            scene.bodies.check_speeds(traits["desired_speed"])
-        for name in roster.states.keys() & names:
-            set_state(roster, name, rows, getattr(parameters, name), self._streams)
-        for name, values in traits.items():
-            set_trait(scene, name, rows, values)
-        if scene is not None:
-            if "hearing_radius" in names and parameters.hearing_radius is None:
-                scene.crowd.hearing_radius[rows] = np.nan
-            if "exit_choice" in names:
-                scene.crowd.chosen[rows] = -1
-            scene.parameters = parameters
-            scene.look_again()
+        change_people(self.internals, self._still_taking_part(), parameters, names, self._streams)
         if self.outcome == "time_limit" and parameters.time_limit > self.elapsed:
             self.outcome, self.reason, self.running = None, "", True
 
@@ -391,20 +345,7 @@ class EvacuationModel(ChangingModel):
 
     def _biography(self) -> tuple[np.ndarray, np.ndarray | None, dict[str, np.ndarray]]:
         """For each row, when they set off, the exit that they last aimed for, and their traits."""
-        crowd = self.internals.scene.crowd
-        crowd.note_goals(crowd.inside)
-        traits = {name: getattr(crowd, name) for name in TRAITS}
-        traits["hearing_radius"] = np.where(
-            np.isnan(crowd.hearing_radius), crowd.perception_radius, crowd.hearing_radius
-        )
-        return crowd.set_off, crowd.goal, traits
-
-    def _note_leavers(self, rows: np.ndarray) -> None:
-        """Count those among them who left by another exit than they meant to, or did not mean to leave."""
-        crowd = self.internals.scene.crowd
-        crowd.note_goals(rows)
-        astray = (crowd.goal[rows] >= 0) & (crowd.goal[rows] != crowd.exit[rows])
-        self._unintended += int((astray | (crowd.route["exit"][rows] == STAYS)).sum())
+        return biography(self.internals.scene.crowd)
 
     def _log_states(self) -> None:
         roster = self.internals.roster
@@ -445,54 +386,15 @@ class EvacuationModel(ChangingModel):
         )
         tables = {
             "passages": pd.DataFrame({"id": rows["id"], "exit": names, "time": rows["time"]}),
-            "history": self._history_table(),
+            "history": history_table(self._built_in_rows, self.datacollector),
             "paths": self._paths.table(),
             "people": people_table(*people),
-            "agents": self._agents_table(),
+            "agents": agents_table(self._built_in_rows, self.datacollector),
             "states": self._state_log.table(roster),
             "changes": self._changes_table() if self._changes else None,
             "knowledge": scene.knowledge.table(self.plan.exit_names) if scene else None,
         }
         return {name: table for name, table in tables.items() if table is not None}
 
-    def _agents_table(self) -> pd.DataFrame | None:
-        """What the agent reporters gave, of the built-in collector and of one of the user's own."""
-        collecting = dict.fromkeys([self._built_in_rows, getattr(self.datacollector, "collect", None)])
-        tables = [
-            c.agents_table() for c in collecting if isinstance(c, Collecting) and c.collector.agent_reporters
-        ]
-        if not tables:
-            return None
-        table = tables[0].join(tables[1], how="outer", rsuffix="_own") if tables[1:] else tables[0]
-        times = self._built_in_rows.times()
-        table = table.rename(
-            columns=lambda name: f"{name}_own" if name in ("step", "id", "time") else name
-        ).reset_index()
-        table.insert(1, "time", table["step"].map(times).astype(float))
-        return table
-
-    def _history_table(self) -> pd.DataFrame:
-        """The built-in columns, and those of a collector of the user's own."""
-        history = self._built_in_rows.table().drop(columns="run_seed")
-        own = getattr(self.datacollector, "collect", None)
-        if isinstance(own, Collecting) and own is not self._built_in_rows:
-            history = history.join(own.table().rename(columns=lambda c: f"{c}_own" if c in history else c))
-        return history.reset_index(drop=True)
-
     def _out_by(self, index: int) -> int:
         return self._out_by_exit[index]
-
-
-class _Signature:
-    """Shows a model's parameters as keywords to ``help()``, editors and ``inspect.signature``."""
-
-    def __get__(self, _model: object, cls: type[EvacuationModel]) -> inspect.Signature:
-        keyword = inspect.Parameter.KEYWORD_ONLY
-        own = list(inspect.signature(cls.__init__).parameters.values())[1:]
-        if not own or own[-1].kind is not inspect.Parameter.VAR_KEYWORD:
-            return inspect.Signature(own)
-        defaults = {declared.name: declared.default for declared in cls.parameters_for({}).declarations()}
-        defaults |= dict.fromkeys(OTHER_KEYWORDS)
-        taken = {item.name for item in own}
-        more = [inspect.Parameter(n, keyword, default=d) for n, d in defaults.items() if n not in taken]
-        return inspect.Signature([*own[:-1], *more])

@@ -38,18 +38,16 @@ def test_guides_bring_more_people_out_early():
 def test_families_leave_closer_together():
     square = example("families")["square"]
 
-    def seconds_apart(together):
-        passages = square(together, run_seed=0).run().passages
-        assert len(passages) == 40
-        return passages.time.groupby((passages.id - 1) // 4).agg(np.ptp).mean()
+    def seconds_apart(pull):
+        people = square(pull=pull, run_seed=0).run().people
+        assert people["time"].notna().all()
+        return people.groupby("family")["time"].agg(np.ptp).mean()
 
-    assert seconds_apart(True) < 0.7 * seconds_apart(False)
+    assert seconds_apart(1) < 0.7 * seconds_apart(0)
 
 
 @pytest.mark.parametrize(("contagion", "least", "most"), [(0, 3, 3), (4, 20, 103)])
 def test_alarm_spreads_by_contact_and_raises_speed(contagion, least, most):
-    model = example("alarm")["Corridor"](contagion, run_seed=0)
-    people = list(model.agents)
-    model.run()
-    assert least <= sum(person.state("alarmed") for person in people) <= most
-    assert all(person.desired_speed == (2.5 if person.state("alarmed") else 0.8) for person in people)
+    people = example("alarm")["corridor"](contagion=contagion, run_seed=0).run().people
+    assert least <= people["alarmed"].sum() <= most
+    assert (people["desired_speed"] == np.where(people["alarmed"], 2.5, 0.8)).all()

@@ -25,7 +25,8 @@ from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.groups import CLASS_KEYS, Group
 from mesa_evac.kernels.bodies.bookkeeping import take_census
 from mesa_evac.kernels.bodies.packing import GONE, INSIDE, WAITING
-from mesa_evac.model import EvacuationModel, ModelParameters
+from mesa_evac.model import EvacuationModel
+from mesa_evac.model_parameters import ModelParameters
 from mesa_evac.results.trajectories import Frame
 from mesa_evac.world.world import World
 
@@ -152,7 +153,7 @@ class ContinuousModel(EvacuationModel):
             crowd.position[inside[surplus]], crowd.status[inside[surplus]] = before[surplus], INSIDE
         crowd.note_change()
         rows = inside[out]
-        self._note_leavers(rows)
+        self._unintended += crowd.count_astray(rows)
         self._count_passages(rows + 1, crowd.exit[rows], crowd.exit_time[rows])
         self._remaining -= 0 if self.parameters.reentry else len(rows)
         for row in rows.tolist():

@@ -10,7 +10,7 @@ from mesa_evac.behaviours.parameters import RuleParameters
 from mesa_evac.geometry.shapes import as_area
 from mesa_evac.groups import Traits
 from mesa_evac.kernels.manner import Manner
-from mesa_evac.model import ModelParameters
+from mesa_evac.model_parameters import ModelParameters
 from mesa_evac.parameters import parameter
 
 

@@ -10,8 +10,17 @@ import numpy as np
 
 from mesa_evac.crowd.roster import Roster
 from mesa_evac.kernels.bodies.packing import GONE, INSIDE, LEAVING, State
-from mesa_evac.kernels.routes.ways import ROUTE
+from mesa_evac.kernels.routes.ways import ROUTE, STAYS
 
+TRAITS = (
+    "desired_speed",
+    "radius",
+    "mass",
+    "start_delay",
+    "arrival_time",
+    "perception_radius",
+    "hearing_radius",
+)
 NO_INTENTION, LEAVE, WAIT, LEAVE_BY, GO_TO, FOLLOW = range(6)
 """A person's ``intent``. From ``WAIT`` on, it takes the place of what their rules advise."""
 TURNED, ROUTED = 1, 2
@@ -130,6 +139,12 @@ class Crowd(Roster):
             (self.route["exit"][rows] >= 0) & (self.by_hand[rows] != TURNED) & ~np.isnan(self.set_off[rows])
         )
         self.goal[rows[aiming]] = self.route["exit"][rows[aiming]]
+
+    def count_astray(self, rows: np.ndarray) -> int:
+        """How many of those who have just left did not take their goal, or did not mean to leave."""
+        self.note_goals(rows)
+        astray = (self.goal[rows] >= 0) & (self.goal[rows] != self.exit[rows])
+        return int((astray | (self.route["exit"][rows] == STAYS)).sum())
 
     def scale_speed(self, rows: np.ndarray, factors: Any) -> None:
         self.drive[rows] *= factors

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from mesa_evac.crowd.behaviour import Behaviour
-from mesa_evac.crowd.crowd import Crowd
+from mesa_evac.crowd.crowd import TRAITS, Crowd
 from mesa_evac.crowd.people import People
 from mesa_evac.crowd.person import Person
 from mesa_evac.crowd.scene import Scene
@@ -20,16 +20,6 @@ from mesa_evac.crowd.views import Trait
 from mesa_evac.declared import adopt_defaults
 from mesa_evac.errors import InputError, shorten
 from mesa_evac.groups import Group, Traits
-
-TRAITS = (
-    "desired_speed",
-    "radius",
-    "mass",
-    "start_delay",
-    "arrival_time",
-    "perception_radius",
-    "hearing_radius",
-)
 
 
 def enrol(scene: Scene, group: Group, number: int) -> np.ndarray:

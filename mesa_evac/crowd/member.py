@@ -8,16 +8,14 @@ import warnings
 from collections.abc import Collection
 from typing import Any, ClassVar, Self
 
-import mesa
-
-from mesa_evac.crowd.roster import Roster
+from mesa_evac.crowd.roster import Roster, WithRuleStates
 from mesa_evac.declared import Declared, State, adopt_defaults, declarations_of
 from mesa_evac.errors import near_miss
 
 _MESAS = frozenset({"model", "unique_id", "pos", "internals"})
 
 
-class Member(mesa.Agent):
+class Member(WithRuleStates):
     """``internals`` is the roster and this person's row in it. It is no part of the public surface."""
 
     _settable: ClassVar[Collection[str]] = ()
@@ -60,16 +58,6 @@ class Member(mesa.Agent):
                 self._check_name(name, states)
         super().__setattr__(name, value)
 
-    def __getattr__(self, name: str) -> Any:
-        """The states of the model's ``social_rules``, and those that a rule keeps with ``people.state``."""
-        if name[0] != "_" and "internals" in self.__dict__:
-            roster, row = self.internals
-            if state := roster.states_of(row).get(name):
-                return state.__get__(self)
-            if name not in roster.states and hasattr(roster, f"state_{name}"):
-                return _item(getattr(roster, f"state_{name}")[row])
-        return object.__getattribute__(self, name)
-
     @property
     def _is_enrolled(self) -> bool:
         roster, row = self.__dict__.get("internals", (None, 0))
@@ -97,7 +85,3 @@ class Member(mesa.Agent):
 
 def _leave_to_roster(_agent: Member, _model: Any) -> None:
     """Pickling the model is all that is needed."""
-
-
-def _item(value: Any) -> Any:
-    return value.copy() if hasattr(value, "copy") else value

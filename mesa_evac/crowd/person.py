@@ -24,6 +24,7 @@ from mesa_evac.errors import InputError, shorten
 from mesa_evac.geometry.shapes import place
 from mesa_evac.kernels.geometry.segments import unit_vector
 
+_NUMBER = (float, int, np.number)
 _VECTORS = ("position", "velocity", "direction")
 
 
@@ -211,7 +212,7 @@ class Person(Member):
 
     def within(self, metres: float, visible: bool = False) -> list[Person]:
         """The others within this distance, nearest first: behind walls too, or only those in sight."""
-        if not (isinstance(metres, float | int | np.number) and metres >= 0):
+        if not (isinstance(metres, _NUMBER) and metres >= 0):
             raise self._error(f"within() needs a distance in metres, not {shorten(metres)}")
         return self._scene.queries.within(self._row, float(metres), bool(visible))
 

@@ -34,8 +34,7 @@ class Queries:
         return self._part(by_ear, row)
 
     def within(self, row: int, metres: float, visible: bool) -> list[Any]:
-        key = metres, visible
-        if key not in self._lists:
+        if (key := (metres, visible)) not in self._lists:
             if self._places[row] < 0:
                 return []
             if not self._is_common(key):

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import mesa
@@ -12,6 +13,31 @@ from mesa_evac.declared import State, states_among
 from mesa_evac.errors import InputError
 
 
+class WithRuleStates(mesa.Agent):
+    """Gets an attribute for each state that any rule keeps. A ``__getattr__`` would slow every other read."""
+
+
+class _RuleState:
+    """It exists only for those whose model keeps the state."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __get__(self, person: Any, owner: type) -> Any:
+        name, (roster, row) = self._name, getattr(person, "internals", (None, 0))
+        if (
+            roster is not None
+            and name in roster.readers
+            and (name not in roster.states or name in roster.states_of(row))
+        ):
+            return roster.readers[name](row)
+        raise AttributeError(f"{owner.__name__!r} object has no attribute {name!r}")
+
+
+def _read_vector(values: np.ndarray, row: int) -> tuple[Any, ...]:
+    return tuple(values[row].tolist())
+
+
 class Roster:
     """Row ``i`` is the person with ``unique_id`` ``i + first_id``. Arrays are replaced when they grow.
 
@@ -19,6 +45,7 @@ class Roster:
         agents: Each row's agent; None until they first appear.
         kinds: The agent classes, as the column ``kind`` numbers them.
         states: The declared states of all those classes, by name.
+        readers: For every state, declared or not, the quickest function from a row to its value.
         rules: The behaviours that everyone has besides their class's.
         group: Each row's place in the model's groups; -1 for someone added in mid-run.
     """
@@ -30,6 +57,7 @@ class Roster:
     def __init__(self, first_id: int, rules: Sequence[Any] = ()) -> None:
         self.first_id, self.rules = first_id, rules
         self.states: dict[str, State] = {}
+        self.readers: dict[str, Callable[[int], Any]] = {}
         self._states_by_kind: list[dict[str, State]] = []
         self._names: set[tuple[type, str]] = set()
         self.count = 0
@@ -46,12 +74,12 @@ class Roster:
         """The array of this name. A new one is filled with ``default``, and has its type and shape."""
         if name not in self._defaults:
             self._defaults[name] = np.asarray(default)
-            setattr(self, name, self._filled(name, self._capacity))
+            self._keep(name, self._filled(name, self._capacity))
         return getattr(self, name)
 
     def retype(self, name: str, kind: type) -> np.ndarray:
         self._defaults[name] = self._defaults[name].astype(kind)
-        setattr(self, name, getattr(self, name).astype(kind))
+        self._keep(name, getattr(self, name).astype(kind))
         return getattr(self, name)
 
     def add(self, count: int) -> np.ndarray:
@@ -113,17 +141,28 @@ class Roster:
 
     def __getstate__(self) -> tuple[dict[str, Any], list[Any]]:
         """With the agents' attributes, which they leave to the roster."""
-        return vars(self), [None if agent is None else agent.__getstate__() for agent in self.agents]
+        return vars(self) | {"readers": {}}, [
+            None if agent is None else agent.__getstate__() for agent in self.agents
+        ]
 
     def __setstate__(self, state: tuple[dict[str, Any], list[Any]]) -> None:
         self.__dict__.update(state[0])
+        for name in self._defaults:
+            self._keep(name, getattr(self, name))
         for agent, attributes in zip(self.agents, state[1], strict=True):
             if agent is not None:
                 getattr(agent, "__setstate__", vars(agent).update)(attributes)
 
+    def _keep(self, name: str, values: np.ndarray) -> None:
+        setattr(self, name, values)
+        if name != (state := name.removeprefix("state_")):
+            self.readers[state] = values.item if values.ndim == 1 else partial(_read_vector, values)
+            if state not in vars(WithRuleStates) and not hasattr(mesa.Agent, state):
+                setattr(WithRuleStates, state, _RuleState(state))
+
     def _grow(self, more: int) -> None:
         for name in self._defaults:
-            setattr(self, name, np.concatenate([getattr(self, name), self._filled(name, more)]))
+            self._keep(name, np.concatenate([getattr(self, name), self._filled(name, more)]))
         self._capacity += more
 
     def _filled(self, name: str, count: int) -> np.ndarray:

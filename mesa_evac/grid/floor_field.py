@@ -191,7 +191,7 @@ class FloorFieldModel(GridModel):
         if not self._hosting:
             return super()._see_out(rows, exits)
         self._hosting.see_out(rows, exits)
-        self._note_leavers(rows)
+        self._unintended += self._hosting.scene.crowd.count_astray(rows)
         for row in rows.tolist():
             self.deregister_agent(self._roster.agents[row])
 

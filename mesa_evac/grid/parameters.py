@@ -11,7 +11,7 @@ from pydantic import field_validator
 from mesa_evac.behaviours.parameters import RuleParameters
 from mesa_evac.geometry.shapes import as_shape
 from mesa_evac.groups import Traits
-from mesa_evac.model import ModelParameters
+from mesa_evac.model_parameters import ModelParameters
 from mesa_evac.parameters import PerPerson, parameter
 
 MAX_WEIGHT = 1e6

@@ -96,6 +96,34 @@ def take_over(collector: Any) -> None:
         Collecting(collector)
 
 
+def history_table(built_in: Collecting, own: Any) -> pd.DataFrame:
+    """The built-in columns, and those of a collector of the user's own."""
+    history = built_in.table().drop(columns="run_seed")
+    for collecting in _both(built_in, own)[1:]:
+        history = history.join(collecting.table().rename(columns={name: f"{name}_own" for name in history}))
+    return history.reset_index(drop=True)
+
+
+def agents_table(built_in: Collecting, own: Any) -> pd.DataFrame | None:
+    """What the agent reporters of both collectors gave; None if there are none."""
+    tables = [each.agents_table() for each in _both(built_in, own) if each.collector.agent_reporters]
+    if not tables:
+        return None
+    table = tables[0].join(tables[1], how="outer", rsuffix="_own") if tables[1:] else tables[0]
+    table = table.rename(columns={name: f"{name}_own" for name in ("step", "time", "id")}).reset_index()
+    table.insert(1, "time", table["step"].map(built_in.times()).astype(float))
+    return table
+
+
+def _both(built_in: Collecting, own: Any) -> list[Collecting]:
+    collecting = getattr(own, "collect", None)
+    return (
+        [built_in, collecting]
+        if isinstance(collecting, Collecting) and collecting is not built_in
+        else [built_in]
+    )
+
+
 def _outcome(model: Any) -> str:
     return model.outcome or "interrupted"
 

@@ -1,31 +1,21 @@
-"""Alarm that spreads by contact and raises speed: a Behaviour with a state of its own."""
-
-import numpy as np
+"""Alarm that spreads by contact and raises speed: an agent with a state and a parameter of its own."""
 
 import mesa_evac as evac
 
 PLAN = evac.FloorPlan("POLYGON ((0 0, 30 0, 30 6, 0 6, 0 0))", {"end": "LINESTRING (30 0, 30 6)"})
 
 
-class Alarm(evac.Behaviour):
-    def apply(self, people):
-        """Catch it from anyone alarmed within arm's length, at the model's rate of contagion a second."""
-        alarmed = people.state("alarmed", False)
-        alarmed |= people.ids <= 3
-        i, j = people.neighbors
-        near = np.linalg.norm(people.position[i] - people.everyone.position[j], axis=1) < 0.9
-        contacts = np.bincount(i, near & people.everyone.state("alarmed", False)[j], len(people))
-        chance = 1 - np.exp(-people.model.contagion * contacts * people.parameters.step_length)
-        alarmed |= people.rng.random(len(people)) < chance
-        people.desired_speed = np.where(alarmed, 2.5, 0.8)
-
-
 class Excitable(evac.Pedestrian):
-    behaviours = (Alarm(), evac.ExitSeeking())
+    alarmed = evac.State(False)
+    contagion = evac.Parameter(2.0, "Chance of catching it, for each contact.", low=0, high=10, unit="1/s")
+
+    def step(self):
+        contacts = sum(other.alarmed for other in self.within(0.9))
+        if self.model.rng.random() < self.contagion * contacts * self.model.step_length:
+            self.alarmed = True
+        self.desired_speed = 2.5 if self.alarmed else 0.8
 
 
-class Corridor(evac.SocialForceModel):
-    def __init__(self, contagion=2.0, **kwargs):
-        self.contagion = contagion
-        back = evac.Group(count=3, area="POLYGON ((0 0, 1 0, 1 6, 0 6, 0 0))")
-        super().__init__(PLAN, [back, evac.Group(count=100)], informed_class=Excitable, **kwargs)
+def corridor(**keywords):
+    back = {"count": 3, "area": "POLYGON ((0 0, 1 0, 1 6, 0 6, 0 0))", "alarmed": True}
+    return evac.SocialForceModel(PLAN, [back, {"count": 100}], agent_class=Excitable, **keywords)

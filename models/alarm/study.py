@@ -3,13 +3,13 @@
 import argparse
 from pathlib import Path
 
-from model import Corridor
+from model import corridor
 
 import mesa_evac as evac
 
 
 def mean_exit_time(model):
-    return model.result().passages["time"].mean()
+    return model.result().people["time"].mean()
 
 
 parser = argparse.ArgumentParser(description=__doc__)
@@ -20,7 +20,7 @@ options.out.mkdir(parents=True, exist_ok=True)
 
 runs = 2 if options.quick else 20
 table = evac.sweep(
-    Corridor,
+    corridor,
     {"contagion": [0, 0.25, 0.5, 1, 2, 4]},
     runs=runs,
     measures={"mean_exit_time": mean_exit_time},

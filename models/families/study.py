@@ -3,15 +3,14 @@
 import argparse
 from pathlib import Path
 
-from model import SIZE, square
+from model import square
 
 import mesa_evac as evac
 
 
 def seconds_apart(model):
     """From the first of a family to the last, as a mean over families."""
-    passages = model.result().passages
-    times = passages["time"].groupby((passages["id"] - 1) // SIZE)
+    times = model.result().people.groupby("family")["time"]
     return (times.max() - times.min()).mean()
 
 
@@ -22,9 +21,7 @@ options = parser.parse_args()
 options.out.mkdir(parents=True, exist_ok=True)
 
 runs = 2 if options.quick else 20
-table = evac.sweep(
-    square, {"together": [False, True]}, runs=runs, measures={"seconds_apart": seconds_apart}, workers=0
-)
+table = evac.sweep(square, {"pull": [0, 1]}, runs=runs, measures={"seconds_apart": seconds_apart}, workers=0)
 for value in ("time", "seconds_apart"):
     print(value, evac.summarize_sweep(table, value).round(2).to_string(index=False), sep="\n")
 evac.plot_sweep(table, "seconds_apart").savefig(options.out / "families.png")

@@ -6,22 +6,17 @@ import mesa_evac as evac
 class Guide(evac.InformedPedestrian):
     def step(self):
         """Walk slowly while anyone near is still searching."""
-        searching = any(other.known_exit is None for other in self.neighbors)
-        self.desired_speed = 1.2 if searching else 2.0
+        self.desired_speed = 1.2 if any(not other.known_exits for other in self.neighbors) else 2.0
 
 
 class Follower(evac.UninformedPedestrian):
-    guide = None
-
     def step(self):
-        """Until the exit is in sight, walk as the first guide within earshot does, or catch up with them."""
-        if self.guide is None or not self.guide.inside:
-            self.guide = next((other for other in self.neighbors if isinstance(other, Guide)), None)
-        if self.guide is not None and self.known_exit is None:
-            if self.guide in self.neighbors:
-                self.direction = self.guide.direction
-            else:
-                self.head_for(self.guide)
+        """Follow the nearest guide in sight, until the exit is in sight too."""
+        guides = [other for other in self.within(3, visible=True) if isinstance(other, Guide)]
+        if self.known_exits:
+            self.leave()
+        elif guides:
+            self.follow(guides[0])
 
 
 def hall(guides=True, **keywords):
