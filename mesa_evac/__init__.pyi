@@ -3,6 +3,7 @@ from .behaviours import Behaviour as Behaviour
 from .behaviours import Communication as Communication
 from .behaviours import ExitSeeking as ExitSeeking
 from .behaviours import ExitSighting as ExitSighting
+from .behaviours import Exploring as Exploring
 from .behaviours import FearContagion as FearContagion
 from .behaviours import Herding as Herding
 from .behaviours import LogitExitChoice as LogitExitChoice

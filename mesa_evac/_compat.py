@@ -147,6 +147,10 @@ class ViewCell(Cell):
         """Use a live sequence with a ``copy`` method in place of the cell's own list."""
         self._agents = agents
 
+    def forget_neighborhoods(self) -> None:
+        for cached in ("_neighborhoods", "neighborhood"):
+            self.__dict__.pop(cached, None)
+
     def get_neighborhood(self, radius: int = 1, include_center: bool = False) -> CellCollection:
         known = self.__dict__.setdefault("_neighborhoods", {})
         if (radius, include_center) not in known:

@@ -18,7 +18,7 @@ MOVED = {
     "continuous.navigator": "crowd.navigator",
     "continuous.people": "crowd.people",
     "continuous.perception": "crowd.perception",
-    "continuous.surroundings": "world.world",
+    "continuous.surroundings": "world.surroundings",
     "continuous.traits": "crowd.traits",
     "grid.crowd": "grid.board",
     "kernels.bodies": "kernels.bodies.packing",

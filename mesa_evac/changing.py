@@ -52,7 +52,7 @@ class ChangingModel(mesa.Model):
                 raise InputError(f"{cls.__name__}.{name}: declare a State on an agent class or a Behaviour.")
             if hasattr(value, "__get__") or name.startswith("_"):
                 continue
-            if name in cls.Parameters.model_fields:
+            if name in cls.Parameters.model_fields and name not in cls._kept_apart:
                 default = Default(value)
                 default.__set_name__(cls, name)
                 setattr(cls, name, default)
@@ -154,7 +154,11 @@ class ChangingModel(mesa.Model):
     def _take_parameters(self, keywords: Mapping[str, Any], groups: Any) -> None:
         self._parameters: Any = self.parameters_for(keywords, groups)(**keywords)
         self._changes: list[tuple[float, str, Any, Any]] = []
-        for name in [name for name in vars(self) if name in type(self._parameters).model_fields]:
+        for name in [
+            name
+            for name in vars(self)
+            if name in type(self._parameters).model_fields and name not in self._kept_apart
+        ]:
             if plain(vars(self)[name]) == plain(getattr(self._parameters, name)):
                 del self.__dict__[name]
             else:
@@ -166,15 +170,19 @@ class ChangingModel(mesa.Model):
                 )
 
     def _set(self, values: Mapping[str, Any]) -> None:
+        old, (new, names) = self._parameters, self._checked_change(values)
+        self._follow(new, names)
+        self._parameters = new
+        self._changes += [(self._time.now, n, plain(getattr(old, n)), plain(getattr(new, n))) for n in names]
+
+    def _checked_change(self, values: Mapping[str, Any]) -> tuple[Any, list[str]]:
+        """The new parameters, and the names that are to take effect."""
         old, new = self._parameters, self._parameters.replace(**values)
         changeable = self._changeable() | _declared_names(type(old), self.Parameters)
         for name in values:
             if name not in changeable and plain(getattr(old, name)) != plain(getattr(new, name)):
                 raise InputError(f"{name} cannot change once the model is made. Give it as a keyword.")
-        names = [name for name in values if name in changeable]
-        self._follow(new, names)
-        self._parameters = new
-        self._changes += [(self._time.now, n, plain(getattr(old, n)), plain(getattr(new, n))) for n in names]
+        return new, [name for name in values if name in changeable]
 
     def _changeable(self) -> Any:
         """The set of the built-in parameters that can change in mid-run."""
@@ -189,7 +197,12 @@ class ChangingModel(mesa.Model):
 
     def _recorded_parameters(self) -> dict[str, Any]:
         """With the keywords of a constructor of the user's own."""
-        return self._own_keywords | self._parameters.plain()
+        unused = {
+            name: value
+            for name, value in self._own_keywords.items()
+            if name in self._kept_apart and name not in self._parameters.model_fields_set
+        }
+        return self._own_keywords | self._parameters.plain() | unused
 
     def _changes_table(self) -> pd.DataFrame:
         return pd.DataFrame(self._changes, columns=["time", "name", "old", "new"], dtype=object).astype(

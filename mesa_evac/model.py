@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -15,7 +16,8 @@ import pandas as pd
 from mesa_evac import _compat
 from mesa_evac.behaviours.library import rules_of
 from mesa_evac.behaviours.parameters import CHANGEABLE_RULE_PARAMETERS
-from mesa_evac.changing import OTHER_KEYWORDS, ChangingModel, KeywordSignature
+from mesa_evac.building_model import BuildingModel
+from mesa_evac.changing import OTHER_KEYWORDS, KeywordSignature
 from mesa_evac.crowd.census import biography, people_table
 from mesa_evac.crowd.changes import change_people
 from mesa_evac.crowd.internals import Internals
@@ -35,6 +37,7 @@ from mesa_evac.results.result import Result
 from mesa_evac.results.trajectories import Frame, Recorder
 from mesa_evac.seeds import RandomStreams, resolve_seed
 from mesa_evac.world.clock import Clock
+from mesa_evac.world.tables import building_tables
 
 MAX_FPS = 1_000
 _OTHER_AGENTS_FROM = 1_000_000_001
@@ -43,7 +46,7 @@ _OTHER_AGENTS_FROM = 1_000_000_001
 _compat.quieten_log()
 
 
-class EvacuationModel(ChangingModel):
+class EvacuationModel(BuildingModel):
     """A Mesa model of people leaving a floor plan.
 
     Args:
@@ -94,6 +97,9 @@ class EvacuationModel(ChangingModel):
         self.plan = plan
         self.groups = resolve_groups(groups, self.parameters, plan)
         self._time = Clock()
+        self._make_world(plan)
+        self._cut_off_since: float | None = None
+        self._cut_off_checked = -math.inf
         self.outcome: str | None = None
         self.reason = ""
         self.evacuated = 0
@@ -117,6 +123,7 @@ class EvacuationModel(ChangingModel):
             self._remove_person,
             history,
             self._new_roster(rules_of(self.parameters.social_rules)),
+            self._world,
         )
 
     def __init_subclass__(cls, **options: Any) -> None:
@@ -256,7 +263,7 @@ class EvacuationModel(ChangingModel):
         )
 
     def _new_roster(self, rules: Sequence[Any]) -> Roster:
-        raise NotImplementedError
+        return Roster(0, rules)
 
     def _add_person(self, kind: Any, position: Any, traits: Mapping[str, Any]) -> int:
         """The row of someone whom a user creates."""
@@ -318,7 +325,10 @@ class EvacuationModel(ChangingModel):
     def _ending(self) -> tuple[str, str] | None:
         """The outcome and its reason, if the run is over."""
         if self.remaining == 0:
-            return "complete", f"everyone is out after {self._clock(self._last_passage())}"
+            out = f"everyone is out after {self._clock(self._last_passage())}"
+            return "complete", out + self._world.past_the_smoke(self._last_passage())
+        if self._world.shut and self._are_all_cut_off():
+            return "stalled", f"stalled at {self._clock()}{self._standing()}"
         if self._is_out_of_time():
             return (
                 "time_limit",
@@ -328,24 +338,62 @@ class EvacuationModel(ChangingModel):
         return None
 
     def _standing(self) -> str:
-        return "" if self.internals.scene is None else self.internals.scene.describe_standing()
+        """What a reason adds about those who are still inside."""
+        world, scene = self._world, self.internals.scene
+        text, cut_off = (
+            "" if scene is None else scene.describe_standing(),
+            self._count_cut_off() if world.shut else 0,
+        )
+        shut = ", ".join(repr(world.names[opening]) for opening in sorted(world.shut))
+        return (
+            f"; {cut_off:,} are cut off from every exit, with {shut} shut" * bool(cut_off)
+            + text
+            + world.past_the_smoke(self.elapsed)
+        )
+
+    def _are_all_cut_off(self) -> bool:
+        """With no event to come, and for ``stall_time``, in which a rule could have opened a door."""
+        if self.elapsed >= self._cut_off_checked + 1:
+            self._cut_off_checked = self.elapsed
+            if self._time.next_event < self.parameters.time_limit or self._count_cut_off() < self.remaining:
+                self._cut_off_since = None
+            elif self._cut_off_since is None:
+                self._cut_off_since = self.elapsed
+        since = (
+            math.inf if self._cut_off_since is None else max(self._cut_off_since, self._world.history[-1][0])
+        )
+        return self.elapsed >= since + getattr(self.parameters, "stall_time", 60.0)
+
+    def _count_cut_off(self) -> int:
+        raise NotImplementedError
+
+    def _scene_or_none(self) -> Any:
+        return self.internals.scene
+
+    def _exposure(self) -> dict[str, np.ndarray]:
+        roster = self.internals.roster
+        return (
+            {"exposure": roster.column("exposure", 0.0)[: roster.count].copy()} if self._world.smokes else {}
+        )
 
     def _changeable(self) -> Any:
         of_people = {*CHANGEABLE, *CHANGEABLE_RULE_PARAMETERS} if self.internals.scene else set()
         return super()._changeable() | of_people
 
     def _follow(self, parameters: Any, names: list[str]) -> None:
+        super()._follow(parameters, names)
         change_people(self.internals, self._still_taking_part(), parameters, names, self._streams)
         if self.outcome == "time_limit" and parameters.time_limit > self.elapsed:
             self.outcome, self.reason, self.running = None, "", True
 
     def _still_taking_part(self) -> np.ndarray:
         """The rows of those who are inside or yet to arrive."""
-        raise NotImplementedError
+        return np.arange(self.internals.roster.count)
 
     def _biography(self) -> tuple[np.ndarray, np.ndarray | None, dict[str, np.ndarray]]:
         """For each row, when they set off, the exit that they last aimed for, and their traits."""
-        return biography(self.internals.scene.crowd)
+        scene = self.internals.scene
+        return (np.empty(0), None, {}) if scene is None else biography(scene.crowd)
 
     def _log_states(self) -> None:
         roster = self.internals.roster
@@ -388,11 +436,12 @@ class EvacuationModel(ChangingModel):
             "passages": pd.DataFrame({"id": rows["id"], "exit": names, "time": rows["time"]}),
             "history": history_table(self._built_in_rows, self.datacollector),
             "paths": self._paths.table(),
-            "people": people_table(*people),
+            "people": people_table(*people).assign(**self._exposure()),
             "agents": agents_table(self._built_in_rows, self.datacollector),
             "states": self._state_log.table(roster),
             "changes": self._changes_table() if self._changes else None,
-            "knowledge": scene.knowledge.table(self.plan.exit_names) if scene else None,
+            "knowledge": scene.knowledge.table(self._world.names) if scene else None,
+            **building_tables(self._world, self.elapsed),
         }
         return {name: table for name, table in tables.items() if table is not None}
 

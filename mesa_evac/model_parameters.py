@@ -8,11 +8,12 @@ from pydantic import field_validator, model_validator
 
 from mesa_evac.behaviours.library import listed_rules
 from mesa_evac.groups import MAX_PEOPLE
-from mesa_evac.parameters import Parameters, parameter
+from mesa_evac.parameters import parameter
 from mesa_evac.seeds import refuse_other_seed_names
+from mesa_evac.world.building import BuildingParameters
 
 
-class ModelParameters(Parameters):
+class ModelParameters(BuildingParameters):
     people: int = parameter(
         100, "Number of people, where no groups are given.", symbol="N", low=0, high=MAX_PEOPLE
     )

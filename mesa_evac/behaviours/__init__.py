@@ -5,6 +5,7 @@ from mesa_evac.behaviours.communication import Communication
 from mesa_evac.behaviours.exit_logit import LogitExitChoice
 from mesa_evac.behaviours.exit_seeking import ExitSeeking
 from mesa_evac.behaviours.exit_sighting import ExitSighting
+from mesa_evac.behaviours.exploring import Exploring
 from mesa_evac.behaviours.fear import FearContagion
 from mesa_evac.behaviours.herding import Herding
 from mesa_evac.behaviours.memory import Memory
@@ -18,6 +19,7 @@ __all__ = [
     "Communication",
     "ExitSeeking",
     "ExitSighting",
+    "Exploring",
     "FearContagion",
     "Herding",
     "LogitExitChoice",

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from mesa_evac.behaviours.pedestrians import UninformedPedestrian
 from mesa_evac.crowd.behaviour import Behaviour
 from mesa_evac.crowd.carrying_out import carry_out
 from mesa_evac.crowd.crowd import WAIT, Crowd
@@ -31,6 +32,7 @@ def decide(model: Any) -> None:
 def _run_rules(model: Any, scene: Scene) -> None:
     crowd = scene.crowd
     crowd.begin_step()
+    scene.take_in_building()
     kinds = [(kind, rows) for kind, rows in _rows_by_kind(crowd) if len(rows)]
     advised = _follow_advice(model, scene, kinds)
     scene.knowledge.just_forgotten.clear()
@@ -55,6 +57,8 @@ def _follow_advice(
     for kind, rows in kinds:
         if kind.behaviours or social is not None:
             total = _advice(People(model, rows), kind.behaviours, kind.__name__)
+            if kind.behaviours and scene.knowledge.anyone_stranded:
+                _search_if_stranded(model, crowd, kind, rows, total)
             if social is not None:
                 total += social[inside.searchsorted(rows)]
             if scene.intentions.in_use:
@@ -62,6 +66,16 @@ def _follow_advice(
             set_directions(crowd.direction, rows, total)
             advised.append((rows, total))
     return advised
+
+
+def _search_if_stranded(model: Any, crowd: Crowd, kind: Any, rows: np.ndarray, total: np.ndarray) -> None:
+    """Someone who has lost every exit searches as the uninformed do, unless their class has its own way."""
+    lost = crowd.stranded[rows] & (crowd.known[rows] < 0)
+    if lost.any() and not any(rule.searches for rule in kind.behaviours):
+        people = People(model, rows[lost])
+        total[lost] += _advice(people, UninformedPedestrian.behaviours, kind.__name__)
+        standing = rows[lost & ~total.any(axis=1) & ~crowd.direction[rows].any(axis=1)]
+        total[np.isin(rows, standing)] = model.stream("setting off").normal(size=(len(standing), 2))
 
 
 def _rows_by_kind(crowd: Crowd) -> list[tuple[Any, np.ndarray]]:

@@ -14,6 +14,20 @@ class RuleParameters(Parameters):
     exit_choice: Literal["nearest", "quickest"] = parameter(
         "nearest", "Which of their known exits people take. The quickest allows for queues."
     )
+    search: Literal["by_sight", "walls"] = parameter(
+        "by_sight", "Those who see far enough search by openings. Or all follow walls, as in the paper."
+    )
+    search_sight: float = parameter(6.0, "Who sees less far follows walls.", unit="m", low=0, high=100)
+    room_cost: float = parameter(
+        30.0,
+        "How much further a searcher walks in a corridor rather than try a room.",
+        unit="m",
+        low=0,
+        high=1e4,
+    )
+    news_rate: float = parameter(
+        1.0, "How often a person asks their neighbours about shut doors.", unit="1/s", low=0, high=1000
+    )
     communication: bool = parameter(True, "People who know no exit ask those who do.", source=_PAPER)
     memory: bool = parameter(True, "People remember the spot that they were told.", source=_PAPER)
     wall_following: bool = parameter(True, "People who know no exit follow walls.", source=_PAPER)

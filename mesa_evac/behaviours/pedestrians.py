@@ -9,6 +9,7 @@ from mesa_evac.behaviours.behaviour import Behaviour
 from mesa_evac.behaviours.communication import Communication
 from mesa_evac.behaviours.exit_seeking import ExitSeeking
 from mesa_evac.behaviours.exit_sighting import ExitSighting
+from mesa_evac.behaviours.exploring import Exploring
 from mesa_evac.behaviours.herding import Herding
 from mesa_evac.behaviours.memory import Memory
 from mesa_evac.behaviours.wall_following import WallFollowing
@@ -35,7 +36,18 @@ class InformedPedestrian(Pedestrian):
 
 
 class UninformedPedestrian(Pedestrian):
-    """Searches for an exit as in Xue et al., and acts as an informed person once they have seen one."""
+    """Searches for an exit as in Xue et al., or by sight in good light.
 
-    behaviours = (ExitSighting(), Communication(), Memory(), WallFollowing(), Herding(), ExitSeeking())
+    Acts as an informed person once they have seen one.
+    """
+
+    behaviours = (
+        ExitSighting(),
+        Communication(),
+        Memory(),
+        Exploring(),
+        WallFollowing(),
+        Herding(),
+        ExitSeeking(),
+    )
     starts_informed = False

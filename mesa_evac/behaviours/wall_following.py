@@ -23,12 +23,14 @@ class WallFollowing(Behaviour):
     room tries elsewhere.
     """
 
+    searches = True
+
     def default_weight(self, people: People) -> float | np.ndarray:
         weight = people.parameters.wall_weight
-        return 1 / people.perception_radius if weight is None else weight
+        return 1 / people.sight if weight is None else weight
 
     def apply(self, people: People) -> np.ndarray | None:
-        searching = ~people.knows_exit
+        searching = ~people.knows_exit & ~people.state("exploring", False)
         if not (people.parameters.wall_following and searching.any()):
             return None
         wall, side, loops = people.state("wall", -1), people.state("wall_side", 0), Loops(people)
@@ -38,7 +40,7 @@ class WallFollowing(Behaviour):
         who = (wall >= 0).nonzero()[0]
         before = wall[who]
         wall[who], attraction, tangent, distance = people.along_wall(who, before, side[who])
-        personal = (people.state("wall_distance_share", 0.0) * people.perception_radius)[who]
+        personal = (people.state("wall_distance_share", 0.0) * people.sight)[who]
         direction = people.spread(
             who, np.where((distance < personal)[:, None], tangent, normalised(attraction))
         )

@@ -43,6 +43,7 @@ def check(
 
     from mesa_evac.cli.survey import draw_survey, survey
     from mesa_evac.groups import Group
+    from mesa_evac.world.world import World
 
     with compile_notice():
         model = scenario() if scenario.plan is None else None
@@ -51,8 +52,9 @@ def check(
             model.groups if model else scenario.model_groups() or [Group(count=scenario.parameters.people)]
         )
         found = survey(plan, _largest_radius(groups, scenario.parameters))
-        show(_describe(found, groups))
-        _save(draw_survey(found, groups, name), picture)
+        world = World(plan, scenario.parameters)
+        show(_describe(found, groups) + _describe_building(world, scenario.parameters))
+        _save(draw_survey(found, groups, name, _at_the_start(world, scenario.parameters)), picture)
         show(f"Picture: {picture}")
         if model is None:
             scenario()  # placing the people shows the faults that remain
@@ -90,7 +92,7 @@ def _largest_radius(groups: Sequence[Group], defaults: Any) -> float:
     for group in groups:
         radius = group.source_of("radius", defaults).radius
         if hasattr(radius, "distribution"):
-            radius = radius.high or radius.mean + 2 * radius.sd
+            radius = radius.high or radius.middle + 2 * (radius.sd or 0)
         radii += radius if isinstance(radius, tuple) else [radius]
     return max(radii, default=0.2)
 
@@ -132,6 +134,49 @@ def _describe(found: Survey, groups: Sequence[Group]) -> str:
             [f"{gap.length:.2f} m at {place(gap.centroid)}" for gap in found.gaps],
         )
     return "\n".join(lines)
+
+
+def _describe_building(world: Any, given: Any) -> str:
+    from mesa_evac.geometry.shapes import place
+
+    doors = [
+        f"{door.name} at {place(door.wkt.centroid)}{', shut' * door.closed}" for door in given.inner_doors
+    ]
+    events = [", ".join(f"{key} {value}" for key, value in event.plain().items()) for event in given.events]
+    signs = [
+        f"to {sign.exit} at {place(sign.position)}, noticed by {sign.noticed:.0%}" for sign in given.signs
+    ]
+    smoke = [f"{key}: {value}"[:100] for key, value in given.smoke.plain().items()] if given.smoke else []
+    sections = {
+        "Doors": doors,
+        "Exits shut at the start": list(given.closed_exits),
+        "Events": events,
+        "Signs": signs,
+    }
+    lines = [
+        line
+        for title, items in sections.items()
+        if items
+        for line in _section(f"{title}: {len(items)}", items)
+    ]
+    return "".join(
+        f"\n{line}"
+        for line in lines
+        + (_section(f"Smoke, drawn at {_smoke_time(world, given):g} s", smoke) if smoke else [])
+    )
+
+
+def _smoke_time(world: Any, given: Any) -> float:
+    return min(given.smoke.start + 60, world.smokes[0][1].end, given.time_limit) if given.smoke else 0.0
+
+
+def _at_the_start(world: Any, given: Any) -> dict[str, Any]:
+    """The doors as they start, the signs, and the smoke after a minute."""
+    from mesa_evac.world.tables import building_tables
+
+    for name in (*given.closed_exits, *(door.name for door in given.inner_doors if door.closed)):
+        world.set_shut(world.number(name), True, 0.0)
+    return building_tables(world, _smoke_time(world, given))
 
 
 def _start(group: Group) -> str:

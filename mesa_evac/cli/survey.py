@@ -15,6 +15,7 @@ from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.routing import Router, clearance_for
 from mesa_evac.geometry.shapes import parts
 from mesa_evac.groups import Group
+from mesa_evac.results.fittings import Fittings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -89,7 +90,9 @@ def _distances(plan: FloorPlan, router: Router, reachable: BaseGeometry) -> np.n
     return np.where(np.isfinite(distance), distance, np.nan)
 
 
-def draw_survey(found: Survey, groups: Sequence[Group], title: str) -> Figure:
+def draw_survey(
+    found: Survey, groups: Sequence[Group], title: str, building: dict[str, Any] | None = None
+) -> Figure:
     from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
@@ -106,6 +109,7 @@ def draw_survey(found: Survey, groups: Sequence[Group], title: str) -> Figure:
         image.sticky_edges.x[:], image.sticky_edges.y[:] = [], []
         figure.colorbar(image, label="walking distance to the nearest exit (m)", shrink=0.7)
     draw_plan(axes, found.plan)
+    Fittings(axes, found.plan, building or {}).draw(np.inf)
     hatched: dict[str, Any] = {"facecolor": "none", "edgecolor": _CUT_OFF, "hatch": "///", "linewidth": 0}
     outlined: dict[str, Any] = {"facecolor": "none", "edgecolor": _START, "linestyle": "--", "linewidth": 1.4}
     ringed: dict[str, Any] = {"marker": "o", "markersize": 11, "fillstyle": "none", "color": _GAP, "ls": ""}

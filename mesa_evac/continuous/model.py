@@ -28,7 +28,7 @@ from mesa_evac.kernels.bodies.packing import GONE, INSIDE, WAITING
 from mesa_evac.model import EvacuationModel
 from mesa_evac.model_parameters import ModelParameters
 from mesa_evac.results.trajectories import Frame
-from mesa_evac.world.world import World
+from mesa_evac.world.doors import out_of_the_doorway
 
 _CENSUS = ("mean_speed", "mean_pressure", "max_pressure", *LEVELS)
 
@@ -43,7 +43,7 @@ class ContinuousModel(EvacuationModel):
         self, plan: FloorPlan, groups: Sequence[Group | Mapping[str, Any]] | None = None, **kwargs: Any
     ) -> None:
         super().__init__(plan, groups, **kwargs)
-        parameters, crowd, world = self.parameters, self.internals.roster, World(plan)
+        parameters, crowd, world = self.parameters, self.internals.roster, self._world
         assert isinstance(crowd, Crowd)
         navigator = Navigator(
             world,
@@ -62,6 +62,7 @@ class ContinuousModel(EvacuationModel):
         self._arrivals.populate(self.groups)
         warn_of_idle_traits(crowd, parameters)
         self._watchdog = Watchdog(crowd, parameters.stall_time)
+        self._start_building()
 
     @property
     def people(self) -> int:
@@ -107,6 +108,8 @@ class ContinuousModel(EvacuationModel):
     def _add_person(self, kind: Any, position: Any, traits: Mapping[str, Any]) -> int:
         row = self._arrivals.add_one(kind, position, traits)
         self._remaining += 1
+        for opening in self._world.shut:
+            self._clear_doorway(np.array([row]), opening)
         return row
 
     def _remove_person(self, row: int) -> None:
@@ -114,9 +117,23 @@ class ContinuousModel(EvacuationModel):
             self._crowd.set_status(row, GONE)
             self._remaining -= 1
 
+    def _after_door(self, opening: int, shut: bool) -> None:
+        if shut:
+            self._clear_doorway(self._crowd.inside, opening)
+
+    def _clear_doorway(self, rows: np.ndarray, opening: int) -> None:
+        crowd, world = self._crowd, self._world
+        radii, lines = self._physics.footprint(rows), world.lines(opening)
+        crowd.position[rows] = out_of_the_doorway(crowd.position[rows], radii, lines, world.plan.walkable)
+
+    def _count_cut_off(self) -> int:
+        return int(self._scene.navigator.are_cut_off(self._crowd.inside).sum())
+
     def _bring_in(self, rows: np.ndarray) -> None:
         """Make the agents of these rows, or register again those who have been here before."""
         crowd = self._crowd
+        for opening in self._world.shut:
+            self._clear_doorway(rows, opening)
         crowd.make_agents(rows[crowd.exit[rows] < 0], self)
         for row in rows[crowd.exit[rows] >= 0].tolist():
             self.register_agent(crowd.agents[row])

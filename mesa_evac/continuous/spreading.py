@@ -49,13 +49,17 @@ class Spreading:
         self._crowd.route["berth"], self._crowd.route["detour"] = 0.0, False
 
     def _share_corners(self, now: float) -> None:
-        crowd, corners = self._crowd, self._world.corners
-        walls, turners = self._world.walls("lanes", _CLEARANCE), np.empty(len(crowd.inside), TURNER)
-        turners = turners[
-            : list_turners(crowd.inside, crowd.route, crowd.state, now, corners, walls, turners)
-        ]
-        turners = turners.take(turners["bend"].argsort(kind="stable"))
-        share_corners(turners, crowd.route, corners, walls, self._manner)
+        crowd = self._crowd
+        for shut, own in self._navigator.beliefs_of(crowd.inside):
+            layout, rows = self._world.layout(shut), crowd.inside[own]
+            corners, walls, turners = (
+                layout.corners,
+                layout.walls("lanes", _CLEARANCE),
+                np.empty(len(rows), TURNER),
+            )
+            turners = turners[: list_turners(rows, crowd.route, crowd.state, now, corners, walls, turners)]
+            turners = turners.take(turners["bend"].argsort(kind="stable"))
+            share_corners(turners, crowd.route, corners, walls, self._manner)
 
     def _review_ways(self, now: float) -> None:
         crowd, grid, self._reviews = self._crowd, self._world.sight, self._reviews + 1

@@ -25,6 +25,11 @@ class Behaviour:
     """
 
     weight: float | None = None
+    searches = False
+    """Whether it looks for an exit.
+
+    A class with no such rule gets the built-in ones when it loses all exits.
+    """
 
     def __init__(self, weight: float | None = None, **defaults: Any) -> None:
         if weight is not None:

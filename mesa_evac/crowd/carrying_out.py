@@ -15,6 +15,7 @@ _BLOCKED, _A_PERSON = 0.9, 0.6
 """Who does not get nearer than the first, plus the second times the root of those there, has arrived."""
 _BEHIND = 0.8
 """Metres that a follower leaves between their own centre and the leader's."""
+_AHEAD = 1.5
 _RESIGHT = 0.5
 """Metres that a leader moves before the way round walls to them is found anew."""
 _SLOWEST = 0.3
@@ -31,6 +32,8 @@ def carry_out(scene: Scene, advised: np.ndarray) -> None:
     for kind, move in ((LEAVE_BY, _leave_by), (GO_TO, _go_to), (FOLLOW, _follow)):
         if len(own := rows[(intent == kind) & ~stands]):
             move(scene, own)
+            for row in own[np.isinf(crowd.route["length"][own])].tolist():
+                scene.intentions.report_no_way(row)
 
 
 def _stand(scene: Scene, rows: np.ndarray) -> None:
@@ -86,10 +89,7 @@ def _arrived_at(scene: Scene, spots: np.ndarray) -> np.ndarray:
 
 
 def _follow(scene: Scene, rows: np.ndarray) -> None:
-    """A follower stands only behind their leader.
-
-    One whom the leader comes towards walks on, and so makes way.
-    """
+    """A follower stands only behind their leader. One whom the leader comes towards goes on ahead."""
     crowd = scene.crowd
     leaders = crowd.aim[rows]
     there, coming = crowd.position[leaders], crowd.direction[leaders]
@@ -97,8 +97,10 @@ def _follow(scene: Scene, rows: np.ndarray) -> None:
     anew = (moved > _RESIGHT) | (crowd.route["length"][rows] < 2 * _RESIGHT)
     crowd.spot[rows[anew]] = there[anew]
     crowd.direction[rows] = heading = scene.navigator.ways_to_points(rows, there, crowd.spot[rows])
-    way, facing = crowd.route["length"][rows], (heading * coming).sum(axis=1) < -0.5
-    crowd.scale_speed(rows, np.where(facing, 1, np.clip((way - _BEHIND) / _RESIGHT, _SLOWEST, 1)))
-    crowd.direction[rows[(way < _BEHIND) & ~facing]] = 0.0
-    for row in rows[np.isinf(way)].tolist():
-        scene.intentions.report_no_way(row)
+    way = crowd.route["length"][rows]
+    ahead = ((heading * coming).sum(axis=1) < -0.5) & (way < _AHEAD)
+    crowd.scale_speed(rows, np.where(ahead, 1, np.clip((way - _BEHIND) / _RESIGHT, _SLOWEST, 1)))
+    crowd.direction[rows[way < _BEHIND]] = 0.0
+    crowd.direction[rows[ahead]] = coming[ahead]
+    leading_out = crowd.route["exit"][leaders] >= 0
+    crowd.route["exit"][rows[leading_out]] = crowd.route["exit"][leaders[leading_out]]

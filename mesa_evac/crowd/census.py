@@ -25,6 +25,7 @@ def people_table(
     traits: Mapping[str, np.ndarray],
 ) -> pd.DataFrame:
     """Without ``goal``, people had none but to leave, so it is the exit that they took."""
+    passages = passages[passages["id"] - roster.first_id < roster.count]  # a model may keep no roster
     rows, last = np.arange(roster.count), passages["id"] - roster.first_id
     exit, time = np.full(roster.count, -1), np.full(roster.count, np.nan)
     exit[last], time[last] = passages["exit"], passages["time"]

@@ -35,12 +35,12 @@ _DEFAULTS: dict[str, Any] = {
     **dict.fromkeys(
         ("start_delay", "start_time", "arrival_time", "exit_time", "entry_time", "near_since"), 0.0
     ),
-    **dict.fromkeys(("exit", "known", "heard_of", "chosen", "aim", "leg", "goal"), np.int32(-1)),
+    **dict.fromkeys(("exit", "known", "heard_of", "chosen", "aim", "leg", "goal", "learned"), np.int32(-1)),
     **dict.fromkeys(("hearing_radius", "set_off"), np.nan),
     **dict.fromkeys(("drive", "pace", "slimness"), 1.0),
     "status": np.int8(GONE),
     **dict.fromkeys(("knowledge", "intent", "by_hand"), np.int8(0)),
-    **dict.fromkeys(("arrived", "no_way", "has_turned"), False),
+    **dict.fromkeys(("arrived", "no_way", "has_turned", "stranded"), False),
     "route": _NO_ROUTE,
 }
 
@@ -81,6 +81,10 @@ class Crowd(Roster):
     exit_time: np.ndarray
     known: np.ndarray
     """The set of exits that they know, as the navigator numbers them; -1 for none."""
+    learned: np.ndarray
+    """The same with those that they believe to be shut, or out of reach."""
+    stranded: np.ndarray
+    """Whether they have lost an exit, and so search once they know none."""
     heard_of: np.ndarray
     """The exit that they were last told of."""
     knowledge: np.ndarray

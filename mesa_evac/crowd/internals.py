@@ -19,6 +19,7 @@ class Internals:
         remove_person: Takes a row out of the run.
         history: The built-in columns of the DataCollector.
         roster: Everyone's arrays.
+        world: The building as it is now.
         scene: What rules act on, where people are ``Pedestrian``s.
         board: The cells, on a grid.
     """
@@ -28,5 +29,6 @@ class Internals:
     remove_person: Callable[[int], None]
     history: dict[str, list[Any]]
     roster: Roster
+    world: Any
     scene: Any = None
     board: Any = None

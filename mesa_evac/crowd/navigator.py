@@ -1,4 +1,4 @@
-"""Routes for a whole crowd: one router for each size of body, and the sets of exits that people know."""
+"""Routes for a whole crowd, with one router for each size of body and each belief about the doors."""
 
 from __future__ import annotations
 
@@ -29,11 +29,13 @@ class Navigator:
         threads: int | None,
     ) -> None:
         self.exit_sets: list[tuple[int, ...]] = [(index,) for index in range(len(world.plan.exits))]
-        self.plan, self._world, self._crowd = world.plan, world, crowd
+        self.plan, self._world, self._crowd = world.drawn, world, crowd
         self._clearance, self._inset, self._threads = clearance, inset, threads
         self._routers: list[Router] = []
         self._goals: list[np.ndarray] = []
         """For each router, its goal for each set of exits; -1 until someone heads for it."""
+        self._made_for: list[tuple[float, frozenset[int]]] = []
+        """For each router, its clearance and the openings that are shut on its plan."""
         crowd.column("router", np.int16(0))
 
     def set_number(self, exits: Iterable[int]) -> int:
@@ -44,18 +46,44 @@ class Navigator:
         return self.exit_sets.index(key)
 
     def router_for(self, radius: float) -> Router:
-        return self._routers[self._router_number(radius)]
+        return self._routers[self._router_number(self._clearance_of(radius), frozenset())]
 
     def router_of(self, row: int) -> Router:
         return self._routers[self._crowd.column("router", 0)[row]]
 
     def fit_routers(self, rows: np.ndarray) -> None:
-        """Give these rows the routers for their radii."""
-        numbers = self._crowd.column("router", 0)
-        sizes, size_of = np.unique(size_classes(self._crowd.radius[rows]), return_inverse=True)
-        fitting = np.array([self._router_number(size) for size in sizes], dtype=int)[size_of]
-        self._crowd.route["goal"][rows[fitting != numbers[rows]]] = -1
-        numbers[rows] = fitting
+        """Give these rows the routers for their radii. Someone new believes that everything is open."""
+        sizes, before = size_classes(self._crowd.radius[rows]), self._crowd.column("router", 0)[rows]
+        for size in np.unique(sizes).tolist():
+            for number in np.unique(before[sizes == size]).tolist():
+                shut = self._made_for[number][1] if self._made_for else frozenset()
+                self._give_router(rows[(sizes == size) & (before == number)], self._clearance_of(size), shut)
+
+    def believe(self, rows: np.ndarray, opening: int, is_shut: bool) -> None:
+        """Route these rows from now on as if the opening were so."""
+        before = self._crowd.column("router", 0)[rows]
+        for number in np.unique(before).tolist():
+            clearance, shut = self._made_for[number]
+            self._give_router(
+                rows[before == number], clearance, shut | {opening} if is_shut else shut - {opening}
+            )
+
+    def beliefs_of(self, rows: np.ndarray) -> Iterator[tuple[frozenset[int], np.ndarray]]:
+        """Each set of openings that some of the rows believe to be shut, with a mask of those."""
+        if not self._world.history:
+            yield frozenset(), np.ones(len(rows), bool)
+            return
+        numbers = self._crowd.column("router", 0)[rows]
+        for shut in dict.fromkeys(self._made_for[number][1] for number in np.unique(numbers).tolist()):
+            yield shut, np.array([own == shut for _, own in self._made_for])[numbers]
+
+    def are_cut_off(self, rows: np.ndarray) -> np.ndarray:
+        """Whether each has no way to any open exit, whatever they believe."""
+        cut_off = np.zeros(len(rows), bool)
+        for number, part in self._by_router(rows):
+            router = self._routers[self._router_number(self._made_for[number][0], self._world.shut)]
+            cut_off[part] = np.isinf(router.walks(self._crowd.position[rows[part]], router.goal()))
+        return cut_off
 
     def ways(self, rows: np.ndarray, sets: np.ndarray) -> np.ndarray:
         """For each row, the unit heading to the nearest exit of its set; zero where there is no way."""
@@ -140,19 +168,26 @@ class Navigator:
 
     def _follow(self, router: Router, rows: np.ndarray, goals: np.ndarray) -> np.ndarray:
         crowd, headings = self._crowd, np.empty((len(rows), 2))
-        ways = router.graph, router.walls, router.cost, router.onward, router.destination, self._world.corners
+        ways = router.graph, router.walls, router.cost, router.onward, router.destination, router.corners
         people = crowd.position, crowd.route, crowd.target, headings
         _follow_routes(thread_count(self._threads, len(rows)), len(rows), rows, goals, *ways, *people)
         return headings
 
-    def _router_number(self, radius: float) -> int:
-        clearance = clearance_for(radius) if self._clearance is None else self._clearance
-        clearances = [router.graph.clearance for router in self._routers]
-        if clearance not in clearances:
-            self._routers.append(Router(self._world.plan, clearance, self._inset, self._world.corners))
+    def _clearance_of(self, radius: float) -> float:
+        return clearance_for(radius) if self._clearance is None else self._clearance
+
+    def _give_router(self, rows: np.ndarray, clearance: float, shut: frozenset[int]) -> None:
+        number, numbers = self._router_number(clearance, shut), self._crowd.column("router", 0)
+        changed, route = rows[numbers[rows] != number], self._crowd.route
+        numbers[changed], route["goal"][changed], route["corner"][changed] = number, -1, -1
+
+    def _router_number(self, clearance: float, shut: frozenset[int]) -> int:
+        if (clearance, shut) not in self._made_for:
+            layout = self._world.layout(shut)
+            self._routers.append(Router(layout.plan, clearance, self._inset, layout.corners))
             self._goals.append(np.full(len(self.exit_sets), -1))
-            clearances.append(clearance)
-        return clearances.index(clearance)
+            self._made_for.append((clearance, shut))
+        return self._made_for.index((clearance, shut))
 
     def _by_router(self, rows: np.ndarray) -> Iterator[tuple[int, np.ndarray | slice]]:
         if len(self._routers) == 1:

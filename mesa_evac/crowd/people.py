@@ -157,6 +157,16 @@ class People:
         """The unit vector in the middle of each visual field."""
         return self._scene.perception.facing.take(self.places, 0)
 
+    @property
+    def smoke(self) -> np.ndarray:
+        """The extinction coefficient where each person is, in 1/m."""
+        return self._scene.perception.extinction[self.places]
+
+    @property
+    def sight(self) -> np.ndarray:
+        """How far each person sees: their perception radius, or less in the smoke where they are."""
+        return self._scene.perception.near_senses.sight[self.places]
+
     # Other people
 
     @property
@@ -266,6 +276,30 @@ class People:
             return self._scene.navigator.ways(self._rows, sets)
         who = (sets >= 0).nonzero()[0]
         return self.spread(who, self._scene.navigator.ways(self._rows[who], sets[who]), 0.0)
+
+    def heading_to(self, points: np.ndarray, where: np.ndarray | None = None) -> np.ndarray:
+        """The unit vector along the shortest way to a point of the floor each; zero where there is none."""
+        who = self._who(where)
+        who = who[self._crowd.intent[self._rows[who]] < WAIT]
+        points = self._checked("points", points, len(self), 2)[who].astype(float)
+        if not np.isfinite(points).all():
+            raise RuleError("heading_to needs finite points")
+        headings = self._scene.navigator.ways_to_points(self._rows[who], points, points)
+        self._crowd.route["exit"][self._rows[who]] = -1
+        return self.spread(who, headings)
+
+    def unseen(self, room_cost: float, where: np.ndarray | None = None) -> np.ndarray:
+        """Let each look round, and give the nearest point beyond what they have ever seen; NaN for none.
+
+        A point in a room counts as ``room_cost`` metres further than one in a corridor.
+        """
+        who = self._who(where)
+        if not len(who):
+            return np.full((len(self), 2), np.nan)
+        points = self._scene.exploration.next_points(
+            self._rows[who], self.sight[who], room_cost, self.rng, self.time
+        )
+        return self.spread(who, points, np.nan)
 
     def way_to_spot(self, exits: np.ndarray, spots: np.ndarray) -> np.ndarray:
         """From each person to a spot near an exit, in metres; along the route while walls are in between."""

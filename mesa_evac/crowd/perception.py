@@ -12,9 +12,13 @@ from mesa_evac.geometry.routing import clearance_for, size_classes
 from mesa_evac.geometry.vectors import normalised
 from mesa_evac.kernels.geometry.cells import Cells, sort_into_cells
 from mesa_evac.kernels.senses.around import count_ahead, list_within, sees_point
+from mesa_evac.kernels.senses.fittings import read_signs, see_door
+from mesa_evac.kernels.senses.haze import CLEAR, SHOWS, extinction_at
 from mesa_evac.kernels.senses.people import Senses, average_seen, find_nearest, list_perceived, look_ahead
 from mesa_evac.kernels.senses.sightlines import find_in_sight, find_nearest_points, follow_walls
 from mesa_evac.world.world import World
+
+_ARMS_LENGTH = 0.8
 
 
 class Perception:
@@ -47,7 +51,37 @@ class Perception:
         look_ahead(rows, crowd.state, crowd.has_turned, self._now, self.facing, facing)
         sight, hearing = crowd.perception_radius[rows], crowd.hearing_radius[rows]
         hearing = np.where(np.isnan(hearing), sight, hearing)
-        return Senses(crowd.position.take(rows, 0), facing, sight, hearing, self._walls_block_hearing)
+        return Senses(
+            crowd.position.take(rows, 0),
+            facing,
+            sight,
+            hearing,
+            self._walls_block_hearing,
+            self._world.haze(self._now),
+        )
+
+    @cached_property
+    def extinction(self) -> np.ndarray:
+        """The smoke at each place."""
+        return extinction_at(self._world.haze(self._now), self._crowd.position.take(self.rows, 0))
+
+    @cached_property
+    def near_senses(self) -> Senses:
+        """For walls: sight is as far as the smoke at one's own place allows, and at least an arm's length."""
+        if not len(self.senses.haze.values):
+            return self.senses
+        reach = np.maximum(SHOWS / np.maximum(self.extinction, 1e-9), _ARMS_LENGTH)
+        return self.senses._replace(sight=np.minimum(self.senses.sight, reach), haze=CLEAR)
+
+    def see_door(self, lines: np.ndarray) -> np.ndarray:
+        seen = np.empty(len(self.rows), bool)
+        see_door(self.senses, self._world.sight, lines, seen)
+        return seen
+
+    def legible(self, signs: np.ndarray, chance: np.ndarray) -> np.ndarray:
+        """``chance``, by place and sign, where the sign can be read now."""
+        read_signs(self.senses, self._world.sight, signs, chance)
+        return chance
 
     def perceived(self, asking: np.ndarray, *, by_ear: bool) -> tuple[np.ndarray, np.ndarray]:
         """Asker ``a`` perceives the places ``found[start[a]:start[a + 1]]``. Returns ``start, found``."""
@@ -92,13 +126,13 @@ class Perception:
         lines = self._world.exits("sight", self._farthest)
         ranks = np.ones(len(exits)) if only is None else (exits == only).astype(float)
         find_in_sight(self.senses, self._world.sight, lines, ranks, asking, np.zeros(len(asking)), 0.0, found)
-        return np.where(found >= 0, exits[found], -1)
+        return np.append(exits, -1)[found]
 
     @cached_property
     def exits_in_sight(self) -> np.ndarray:
         """Whether each place sees each exit."""
         seeing = np.flatnonzero(self.exit_in_sight(np.arange(len(self.rows))) >= 0)
-        table = np.zeros((len(self.rows), len(self._world.plan.exits)), bool)
+        table = np.zeros((len(self.rows), len(self._world.drawn.exits)), bool)
         for exit in range(table.shape[1]):
             table[seeing, exit] = self.exit_in_sight(seeing, exit) >= 0
         return table
@@ -108,23 +142,23 @@ class Perception:
         """For each place, the nearest point of a wall within the perception radius; NaN for none."""
         nearest = np.empty((len(self.rows), 2))
         walls = self._world.walls("sight", self._farthest)
-        find_nearest_points(walls, self.senses.position, self.senses.sight, nearest)
+        find_nearest_points(walls, self.senses.position, self.near_senses.sight, nearest)
         return nearest
 
     @cached_property
     def outlines(self) -> WallOutlines:
         """With a layer for everyone who is inside. Each keeps theirs for the run."""
-        outlines, layers = self._world.outlines, self._crowd.column("outline_layer", np.int8(-1))
+        outlines, layers = self._world.outlines, self._crowd.column("outline_layer", np.int16(-1))
         new = self.rows[layers[self.rows] < 0]
         if len(new):
             sizes = size_classes(self._crowd.radius[new])
             for size in np.unique(sizes)[::-1]:
-                layers[new[sizes == size]] = outlines.layer_for(clearance_for(size))
+                layers[new[sizes == size]] = outlines.layer_for(self._world.plan, clearance_for(size))
         return outlines
 
     def wall_in_sight(self, asking: np.ndarray, ignored: np.ndarray) -> np.ndarray:
         outlines, found = self.outlines, np.empty(len(asking), int)
-        search = self.senses, self._world.sight, self._world.outline_index(self._farthest)
+        search = self.near_senses, self._world.sight, self._world.outline_index(self._farthest)
         for layer, part in self._by_layer(asking):
             sizes, seen = outlines.size * (outlines.layer == layer), found[part]
             find_in_sight(*search, sizes, asking[part], ignored[part], outlines.lines_of(layer).offset, seen)
@@ -136,7 +170,9 @@ class Perception:
         for layer, part in self._by_layer(asking):
             lines, ahead, seen = outlines.lines_of(layer), wall[part], view[part]
             walls = self._world.walls("following", lines.offset)
-            follow_walls(self.senses, walls, lines, asking[part], ahead, side[part], seen)
+            follow_walls(self.near_senses, walls, lines, asking[part], ahead, side[part], seen)
+            if outlines.layers > 1:  # a door has changed the outline that they followed
+                ahead[outlines.layer[ahead] != layer] = -1
             wall[part], view[part] = ahead, seen
         view[wall < 0] = 0
         return wall, view[:, :2], view[:, 2:4], view[:, 4]

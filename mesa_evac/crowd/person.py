@@ -210,6 +210,12 @@ class Person(Member):
         crowd, row = self._scene.crowd, self._row
         return crowd.start_time.item(row) <= self._scene.clock.now and crowd.intent.item(row) != WAIT
 
+    @Computed
+    def smoke(self) -> float:
+        """The extinction coefficient where the person is, in 1/m."""
+        perception = self._scene.perception
+        return perception.extinction.item(perception.places[self._row]) if self._is_inside else 0.0
+
     def within(self, metres: float, visible: bool = False) -> list[Person]:
         """The others within this distance, nearest first: behind walls too, or only those in sight."""
         if not (isinstance(metres, _NUMBER) and metres >= 0):

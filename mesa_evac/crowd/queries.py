@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mesa_evac.crowd.crowd import Crowd
+from mesa_evac.crowd.crowd import FOLLOW, Crowd
 from mesa_evac.crowd.navigator import Navigator
 from mesa_evac.crowd.perception import Perception
 from mesa_evac.kernels.routes.ways import STAYS
@@ -69,7 +69,7 @@ class Queries:
         """For each place, the walk to the exit if they are in its queue; else infinity."""
         crowd, rows = self._crowd, self.perception.rows
         slow = np.hypot(*crowd.velocity[rows].T) <= crowd.desired_speed[rows] / 2
-        slow &= crowd.route["exit"][rows] != STAYS
+        slow &= (crowd.route["exit"][rows] != STAYS) & (crowd.intent[rows] != FOLLOW)
         bound = (crowd.route["exit"][rows] == exit) & (crowd.set_off[rows] <= self._now - _SETTING_OFF)
         lines = self._navigator.plan.exit_segments[self._navigator.plan.exit_of_segment == exit].reshape(
             -1, 2

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from mesa_evac.crowd.crowd import WAIT, Crowd
+from mesa_evac.crowd.exploration import Exploration
 from mesa_evac.crowd.intentions import Intentions
 from mesa_evac.crowd.knowledge import Knowledge
 from mesa_evac.crowd.navigator import Navigator
+from mesa_evac.crowd.news import News
 from mesa_evac.crowd.perception import Perception
 from mesa_evac.crowd.queries import Queries
+from mesa_evac.crowd.signs import Signs
 from mesa_evac.seeds import RandomStreams
 from mesa_evac.world.clock import Clock
+from mesa_evac.world.smoke import speed_factor
 from mesa_evac.world.world import World
 
 
@@ -74,6 +80,8 @@ class Scene:
         self.clock, self.stream, self.parameters = clock, stream, parameters
         self.knowledge = Knowledge(crowd, navigator)
         self.intentions = Intentions(crowd, navigator, clock)
+        self.news = News(crowd, world, navigator, self.knowledge, self.intentions)
+        self._signs = Signs(crowd, world, navigator, self.knowledge) if world.signs else None
         self.deciding = False
         self._queries: Queries | None = None
 
@@ -95,6 +103,28 @@ class Scene:
         return Perception(
             self.crowd, self.world, self.clock.now, walls_block_hearing=self.parameters.walls_block_hearing
         )
+
+    @cached_property
+    def exploration(self) -> Exploration:
+        return Exploration(self.crowd, self.world)
+
+    def take_in_building(self) -> None:
+        """Before the rules of a step: feel the smoke, notice doors, and read signs."""
+        crowd, world, now, given = self.crowd, self.world, self.clock.now, self.parameters
+        if world.smokes:
+            world.past_the_smoke(now)
+            extinction = self.perception.extinction
+            crowd.scale_speed(crowd.inside, speed_factor(extinction))
+            crowd.column("exposure", 0.0)[crowd.inside] += extinction * given.step_length
+        if world.history:
+            chance = -math.expm1(-given.news_rate * given.step_length) * given.communication
+            self.news.spread(self.perception, chance, self.stream("news"), now)
+        if self._signs is not None:
+            self._signs.read(self.perception, self.stream("signs"), now)
+
+    def building_changed(self) -> None:
+        self.crowd.column("outline_layer", np.int16(-1))[:] = -1
+        self._queries = None
 
     def look_again(self) -> None:
         """Drop what was perceived, unless rules are running."""

@@ -24,7 +24,8 @@ def check_names(kind: type, rules: Sequence[Any], of_one: type, of_many: type | 
             item.name in of_rules and hasattr(of_many, item.name)
         )
         if taken or (
-            isinstance(item, State) and item.name in (*COLUMNS, *Group.model_fields, "x", "y", "table")
+            isinstance(item, State)
+            and item.name in (*COLUMNS, *Group.model_fields, "x", "y", "table", "exposure")
         ):
             raise InputError(f"the name {item.name!r} is taken. Give your {type(item).__name__} another")
 

@@ -29,11 +29,15 @@ def literal(text: str) -> str:
 def draw_area(axes: Axes, area: BaseGeometry, **style: Any) -> None:
     """Fill an area, leaving its holes open."""
     from matplotlib.patches import PathPatch
+
+    if rings(area):
+        axes.add_patch(PathPatch(area_path(area), **style))
+
+
+def area_path(area: BaseGeometry) -> Any:
     from matplotlib.path import Path
 
-    outlines = [Path(ring, closed=True) for ring in rings(area)]
-    if outlines:
-        axes.add_patch(PathPatch(Path.make_compound_path(*outlines), **style))
+    return Path.make_compound_path(*(Path(ring, closed=True) for ring in rings(area)))
 
 
 def draw_plan(axes: Axes, plan: FloorPlan) -> None:

@@ -16,7 +16,8 @@ _MARGIN = 0.02
 class WallOutlines:
     """The edges of the floor less a strip along the walls. Gaps too narrow for the body are closed.
 
-    Bodies that pass other gaps have a *layer* of lines of their own. Segments never change their numbers.
+    Bodies that pass other gaps, and other states of the doors, have a *layer* of lines of their own. Segments
+    never change their numbers.
 
     Attributes:
         lines: The segments, for kernels.
@@ -26,9 +27,8 @@ class WallOutlines:
         perimeter: For each segment, the length of that line.
     """
 
-    def __init__(self, plan: FloorPlan) -> None:
-        self._plan = plan
-        self._layers: list[tuple[float, BaseGeometry]] = []
+    def __init__(self) -> None:
+        self._layers: list[tuple[float, BaseGeometry, FloorPlan]] = []
         self.lines = Outlines(np.empty((0, 4)), np.empty((0, 2), int), 0.0, 0.0)
         self.layer = np.empty(0, int)
         self.size = self.place = self.perimeter = np.empty(0)
@@ -37,14 +37,18 @@ class WallOutlines:
     def layers(self) -> int:
         return len(self._layers)
 
-    def layer_for(self, clearance: float) -> int:
+    def layer_for(self, plan: FloorPlan, clearance: float) -> int:
         """The layer of a body at least as wide that passes the same gaps; else a new one."""
-        floor = shapely.simplify(self._plan.walkable.buffer(-(clearance + _MARGIN), quad_segs=2), 0.005)
-        for number, (wider, theirs) in enumerate(self._layers):
-            if wider >= clearance and not reaches_further(floor, theirs, wider - clearance):
+        floor = shapely.simplify(plan.walkable.buffer(-(clearance + _MARGIN), quad_segs=2), 0.005)
+        for number, (wider, theirs, of_plan) in enumerate(self._layers):
+            if (
+                of_plan is plan
+                and wider >= clearance
+                and not reaches_further(floor, theirs, wider - clearance)
+            ):
                 return number
         self._add([segments([ring]) for ring in rings(floor)])
-        self._layers.append((clearance, floor))
+        self._layers.append((clearance, floor, plan))
         return len(self._layers) - 1
 
     def lines_of(self, layer: int) -> Outlines:

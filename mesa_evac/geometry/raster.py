@@ -6,6 +6,7 @@ no exit. So a wall stays closed however thin it is, and takes no more room than 
 
 from __future__ import annotations
 
+import copy
 import math
 from functools import cached_property
 
@@ -56,6 +57,24 @@ class Raster:
             if shape.area > 0:
                 self.floor &= ~self.within(shape)
         self._on_wall = (self.floor & ~self.within(plan.walkable, aside=False)).ravel()
+        self._link(plan.walls, plan.exit_segments, plan.exit_of_segment)
+
+    def with_walls(self, walls: list[np.ndarray], exits: list[int]) -> Raster:
+        """The same floor with more walls and without these exits.
+
+        ``reachable`` stays what it is without them.
+        """
+        plan, _, other = self.plan, self.reachable, copy.copy(self)
+        lines = np.vstack([np.empty((0, 4)), *walls])
+        beyond = 1e-3 * (lines[:, 2:] - lines[:, :2])  # so that no link slips past an end
+        is_open = ~np.isin(plan.exit_of_segment, exits)
+        lines = np.vstack([plan.walls, lines + np.hstack([-beyond, beyond])])
+        Raster._link(other, lines, plan.exit_segments[is_open], plan.exit_of_segment[is_open])
+        return other
+
+    def _link(self, walls: np.ndarray, exits: np.ndarray, exit_of_segment: np.ndarray) -> None:
+        self._segments = np.vstack([exits, walls])
+        self._kinds = np.concatenate([exit_of_segment, np.full(len(walls), -1)])
         self.links = np.zeros(self.shape, np.uint8)
         self.exit_at = np.full((*self.shape, 4), -1, np.int16)
         for axis in (0, 1):
@@ -156,8 +175,7 @@ class Raster:
         """Set the links and exits in both directions of one axis. Gap g lies before cell g."""
         floor, links, exit_at = (np.swapaxes(a, 0, axis) for a in (self.floor, self.links, self.exit_at))
         order = [axis, 1 - axis]
-        segments = self._in_cells(np.vstack([self.plan.exit_segments, self.plan.walls]))[..., order]
-        kinds = np.concatenate([self.plan.exit_of_segment, np.full(len(self.plan.walls), -1)])
+        segments, kinds = self._in_cells(self._segments)[..., order], self._kinds
         which, row, along = _crossings(segments, floor.shape[1])
         gap = np.clip(np.floor(along).astype(int) + 1, 0, len(floor))
         clear = np.ones((len(floor) + 1, floor.shape[1]), bool)
@@ -176,7 +194,7 @@ class Raster:
         """Link the corners of each square of four cells whose sides are linked and that holds no pillar."""
         links = self.links
         square = (links[:-1, :-1] & 0b0011 == 0b0011) & (links[1:, 1:] & 0b1100 == 0b1100)
-        corners = self._in_cells(np.vstack([self.plan.exit_segments, self.plan.walls]))[:, 0]
+        corners = self._in_cells(self._segments)[:, 0]
         x, y = np.floor(corners).astype(int).T
         inside = (x >= 0) & (x < square.shape[0]) & (y >= 0) & (y < square.shape[1])
         square[x[inside], y[inside]] = False

@@ -47,7 +47,7 @@ class Router:
     def __init__(
         self, plan: FloorPlan, clearance: float, inset: float | None = None, corners: np.ndarray | None = None
     ) -> None:
-        self.plan = plan
+        self.plan, self.corners = plan, np.empty(0) if corners is None else corners
         shapely.prepare(plan.walkable)
         self.walls = index_segments(plan.walls, plan.bounds, clearance)
         points, turns, owners, horizon = find_waypoints(plan, clearance)

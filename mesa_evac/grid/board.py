@@ -17,7 +17,7 @@ ABSENT = -1
 ROUNDING = 1e-6
 _CELL_NAMES = {
     "agents", "capacity", "connect", "connections", "coordinate", "disconnect", "empty", "is_empty",
-    "is_full", "neighborhood", "position", "properties", "random", "show", "belong_to",
+    "is_full", "neighborhood", "position", "properties", "random", "show", "belong_to", "forget_neighborhoods"
 }  # fmt: skip
 
 

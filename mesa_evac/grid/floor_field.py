@@ -17,6 +17,7 @@ from mesa_evac.errors import InputError, shorten, suggestion
 from mesa_evac.geometry.shapes import parts, place
 from mesa_evac.grid.hosting import Hosting
 from mesa_evac.grid.model import GridModel
+from mesa_evac.grid.openings import shut_raster
 from mesa_evac.grid.parameters import MAX_WEIGHT, FloorFieldParameters, GridParameters, PedestrianParameters
 from mesa_evac.grid.potentials import fire_repulsion, position_attraction
 from mesa_evac.groups import Group
@@ -132,9 +133,24 @@ class FloorFieldModel(GridModel):
         self._board.arrays |= {name: values.copy() for name, values in self._computed.items()}
         self._board.arrays |= {"fire": self._fire_seen.copy(), "trace": np.zeros(shape)}
         self._hosting: Hosting | None = None
+        self._drawn = self._raster
+        if given.signs and not isinstance(self._roster, Crowd):
+            raise InputError(
+                "signs: a GridPedestrian reads none. Give the floor field agent_class=UninformedPedestrian."
+            )
         if isinstance(self._roster, Crowd):
-            self._hosting = Hosting(self._roster, self._board, self._time, self._streams, given)
+            self._hosting = Hosting(self._roster, self._board, self._world, self._time, self._streams, given)
             self.internals.scene = self._hosting.scene
+
+    def _after_door(self, opening: int, shut: bool) -> None:
+        self._raster = self._board.raster = shut_raster(self._drawn, self._world, self._world.shut)
+        self._space.reconnect()
+        self._renew_fields()
+
+    def _count_cut_off(self) -> int:
+        return int(
+            self._board.count[~self._raster.reachable_around(np.zeros(self._raster.shape, bool))].sum()
+        )
 
     def _new_roster(self, rules: Sequence[Any]) -> Roster:
         return (Crowd if isinstance(self.parameters, PedestrianParameters) else Roster)(0, rules)
@@ -229,12 +245,15 @@ class FloorFieldModel(GridModel):
         fire, radius = self._board.arrays["fire"], self.parameters.fire_radius
         if radius != self._fire_radius_seen or (self._board.lent and (fire != self._fire_seen).any()):
             self._fire_seen, self._fire_radius_seen = fire.copy(), radius
-            self._call = None
-            if self._hosting:
-                self._hosting.forget_fields()
-            before, self._computed = self._computed, self._from_fire()
-            for name, values in self._computed.items():
-                self._board.arrays[name][:] = self._board.arrays[name] - before[name] + values
+            self._renew_fields()
+
+    def _renew_fields(self) -> None:
+        self._call = None
+        if self._hosting:
+            self._hosting.forget_fields()
+        before, self._computed = self._computed, self._from_fire()
+        for name, values in self._computed.items():
+            self._board.arrays[name][:] = self._board.arrays[name] - before[name] + values
 
     def _update(self, ids: np.ndarray, cells: np.ndarray, standing: np.ndarray, until: int) -> Any:
         if self._call is None or self._call.parameters is not self.parameters or self._call.room < len(ids):
@@ -262,10 +281,13 @@ class FloorFieldModel(GridModel):
             ids, static, self._static_for, self.parameters.static_weight, rule.exit_gain
         )
 
-    def _static_for(self, exits: Any) -> np.ndarray:
+    def _static_for(self, exits: Any, shut: frozenset[int]) -> np.ndarray:
         given = self.parameters
         return position_attraction(
-            self._raster, given.static_field, self._fire_seen if given.fire_blocks else None, exits
+            shut_raster(self._drawn, self._world, shut),
+            given.static_field,
+            self._fire_seen if given.fire_blocks else None,
+            exits,
         )
 
     def _hold_contests(self, floor: Floor, walkers: Walkers, active: int, steps: Steps) -> None:

@@ -83,13 +83,13 @@ class Hosting:
     """
 
     def __init__(
-        self, crowd: Crowd, board: Board, clock: Clock, stream: RandomStreams, parameters: Any
+        self, crowd: Crowd, board: Board, world: World, clock: Clock, stream: RandomStreams, parameters: Any
     ) -> None:
         self._crowd, self._board, self._cells = crowd, board, Cells(crowd, board)
-        world, clearance = World(board.raster.plan), board.raster.cell_size / 4
+        clearance = board.raster.cell_size / 4
         navigator = _Navigator(world, crowd, clearance=clearance, inset=None, threads=1)
         self.scene = Scene(crowd, world, self._cells, navigator, clock, stream, parameters)
-        self._statics: dict[int, np.ndarray] = {}
+        self._statics: dict[tuple[int, frozenset[int]], np.ndarray] = {}
 
     def enrol(self, group: Group, number: int) -> np.ndarray:
         rows = enrol(self.scene, group, number)
@@ -150,7 +150,7 @@ class Hosting:
         self,
         rows: np.ndarray,
         static: np.ndarray,
-        static_for: Callable[[Any], np.ndarray],
+        static_for: Callable[[Any, frozenset[int]], np.ndarray],
         weight: float,
         gain: float,
     ) -> np.ndarray:
@@ -163,12 +163,13 @@ class Hosting:
         stays = crowd.route["exit"][rows] == STAYS
         bias = weight * (direction @ _STEPS.T - static.flat[targets]) - gain * (exits >= 0)
         bias[stays[:, None] & (exits >= 0)] = -np.inf
-        for number in np.unique(sets[on_route]).tolist():
-            who, own = on_route & (sets == number), self.scene.navigator.exit_sets[number]
-            if number not in self._statics:
-                self._statics[number] = static_for(own)
-            change = weight * (self._statics[number].flat[targets[who]] - static.flat[targets[who]])
-            bias[who] = np.where((exits[who] < 0) | np.isin(exits[who], own), change, -np.inf)
+        for shut, believing in self.scene.navigator.beliefs_of(rows):
+            for number in np.unique(sets[on_route & believing]).tolist():
+                who, own = on_route & believing & (sets == number), self.scene.navigator.exit_sets[number]
+                if (number, shut) not in self._statics:
+                    self._statics[number, shut] = static_for(own, shut)
+                change = weight * (self._statics[number, shut].flat[targets[who]] - static.flat[targets[who]])
+                bias[who] = np.where((exits[who] < 0) | np.isin(exits[who], own), change, -np.inf)
         return bias
 
     def _are_on_route(self, rows: np.ndarray) -> np.ndarray:

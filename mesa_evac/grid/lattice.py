@@ -75,10 +75,17 @@ class LatticeModel(GridModel):
         super().record(fps)
 
     def _changeable(self) -> Any:
-        return super()._changeable() | {"threshold", "quantum", "wall_attraction", "rest"}
+        return super()._changeable() - {"smoke"} | {"threshold", "quantum", "wall_attraction", "rest"}
+
+    def _check_door(self, name: str) -> int:
+        raise InputError(f"the lattice model cannot close or open {name!r}. Use the floor field.")
 
     def _prepare(self) -> None:
         given, raster = self.parameters, self._raster
+        for name in (name for name in ("inner_doors", "signs", "smoke") if getattr(given, name)):
+            raise InputError(
+                f"the lattice model has no {name}, as its people walk blindly. Use the floor field."
+            )
         self._sides = _sides(raster)
         self._block = Block(np.zeros(6 * BLOCK, np.float32), *np.zeros((2, BLOCK), np.int32))
         self._entries = np.flatnonzero(raster.reachable)

@@ -10,7 +10,7 @@ import numpy as np
 
 from mesa_evac._compat import SharedLayer
 from mesa_evac.crowd.enrolment import label_of
-from mesa_evac.crowd.roster import Roster, has_own_step
+from mesa_evac.crowd.roster import has_own_step
 from mesa_evac.crowd.states import check_names, give_states
 from mesa_evac.errors import InputError
 from mesa_evac.geometry.plan import FloorPlan
@@ -18,12 +18,15 @@ from mesa_evac.geometry.raster import Raster
 from mesa_evac.geometry.readers.files import about
 from mesa_evac.grid.agents import GridPedestrian
 from mesa_evac.grid.board import ABSENT, ROUNDING, Board
+from mesa_evac.grid.openings import slowed_by_smoke
 from mesa_evac.grid.parameters import GridParameters
 from mesa_evac.grid.placing import Arrivals, check_exits, warn_of_idle_keys
 from mesa_evac.grid.space import Space
 from mesa_evac.groups import Group
+from mesa_evac.kernels.grids.floor_field_terms import STANDING
 from mesa_evac.model import EvacuationModel
 from mesa_evac.results.trajectories import Frame
+from mesa_evac.world.building import BUILDING_KEYS
 
 _BATCH_RUN_STEPS = 1000
 
@@ -39,7 +42,7 @@ class GridModel(EvacuationModel):
 
     Parameters: ClassVar[type[GridParameters]] = GridParameters
     _moves_smoothly = False
-    _kept_apart = ("updates_per_step",)
+    _kept_apart = ("updates_per_step", *BUILDING_KEYS)
     _capacity: ClassVar[int | None] = None
     _longest_step: ClassVar[int]
     """The most updates that a step makes unless the user asks for more."""
@@ -68,6 +71,7 @@ class GridModel(EvacuationModel):
             self._longest_step,
         )
         self._populate()
+        self._start_building()
 
     @property
     def people(self) -> int:
@@ -143,9 +147,6 @@ class GridModel(EvacuationModel):
             roster.column(name, 0.0)[rows] = drawn
         self._board.start[rows] = self._board.in_updates(roster.column("start_delay", 0.0)[rows])
         return rows
-
-    def _new_roster(self, rules: Sequence[Any]) -> Roster:
-        return Roster(0, rules)
 
     def _add_person(self, kind: Any, position: Any, traits: Mapping[str, Any]) -> int:
         row = int(self._enrol(Group(count=1, agent_class=kind), -1)[0])
@@ -234,8 +235,16 @@ class GridModel(EvacuationModel):
         held = board.start[ids] > self.updates
         standing = ids[:0]
         if held.any():
+            until = min(until, board.start[ids[held]].min())
+        if self._world.smokes and self.internals.scene is None:
+            self._world.past_the_smoke(self.elapsed)
+            held, until = (
+                held | slowed_by_smoke(board, self._world, ids, self.stream("pace")),
+                self.updates + 1,
+            )
+            board.motion[board.cell[ids[held]]] = STANDING
+        if held.any():
             ids, standing = ids[~held], ids[held]
-            until = min(until, board.start[standing].min())
         cells = board.cell[ids].view(np.uint32)
         board.updates, moving, passages = self._update(
             ids, cells, board.cell[standing].view(np.uint32), int(until)

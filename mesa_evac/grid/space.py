@@ -72,12 +72,18 @@ class _Grid(ViewGrid):
     def make_cells(self) -> None:
         board, restored = self._space.board, self._space.blanks()
         self._by_number = cells = [self.swap_cell(cell, restored.get(cell.coordinate)) for cell in self]
+        for number, cell in enumerate(cells):
+            cell.belong_to(self._space, _Occupants(board, number))
+        self.link_cells()
+
+    def link_cells(self) -> None:
+        board, cells = self._space.board, self._by_number
         ways = list(zip(DX, DY, board.raster.step.tolist(), strict=True))[: board.directions]
         for number, (cell, links) in enumerate(zip(cells, board.raster.links.ravel().tolist(), strict=True)):
-            cell.belong_to(self._space, _Occupants(board, number))
             cell.connections = {
                 (dx, dy): cells[number + step] for bit, (dx, dy, step) in enumerate(ways) if links >> bit & 1
             }
+            cell.forget_neighborhoods()
 
     def cell_of(self, number: int) -> Any:
         return self._by_number[number]
@@ -143,6 +149,11 @@ class Space:
             self.built = grid
             self.blanks().clear()
         return self.built
+
+    def reconnect(self) -> None:
+        """A door has changed where people can step."""
+        if self.built is not None:
+            self.built.link_cells()
 
     def blanks(self) -> dict[Any, Any]:
         """What was unpickled before the model: the grid by its class, and cells by their coordinates."""

@@ -16,6 +16,7 @@ _Paper = with_defaults(
     SocialForceParameters,
     **HELBING,
     people=80,
+    search="walls",
     informed_share=0.1,
     desired_speed=2.0,
     max_speed=3.0,

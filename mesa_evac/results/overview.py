@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mesa_evac.geometry.drawing import colour, draw_plan, literal
+from mesa_evac.results.fittings import Fittings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,6 +26,7 @@ def draw_overview(result: Record) -> Figure:
     figure = Figure(figsize=(12, 5.2), dpi=110, layout="constrained")
     floor, count = figure.subplots(1, 2, width_ratios=(3, 2))
     draw_plan(floor, result.plan)
+    Fittings(floor, result.plan, result.tables).draw(np.inf)
     _draw_paths(floor, result)
     _draw_counts(count, result)
     figure.suptitle(literal(f"{result.summary['model']}: {result.summary['reason']}"), wrap=True)

@@ -95,10 +95,11 @@ class Record:
 
         graph = nx.MultiDiGraph()
         for event in self.knowledge.to_dict("records"):
+            news = {"news": event["news"]} if "news" in event else {}
             if event["id"] not in graph:
                 graph.add_node(event["id"], exit=event["exit"], time=event["time"], how=event["how"])
             if not pd.isna(event["source"]):
-                graph.add_edge(event["source"], event["id"], exit=event["exit"], time=event["time"])
+                graph.add_edge(event["source"], event["id"], exit=event["exit"], time=event["time"], **news)
         return graph
 
     @property

@@ -23,6 +23,7 @@ from mesa_evac.geometry.shapes import MAX_NESTING, as_shape
 from mesa_evac.groups import MAX_PEOPLE, PER_PERSON_KEYS
 from mesa_evac.people_table import with_table
 from mesa_evac.scenario.groups import CLASS_KEYS, Groups, ScenarioGroup
+from mesa_evac.world.building import with_field
 
 DEFAULT_MODEL = "social_force"
 MAX_GROUPS = 10_000
@@ -115,11 +116,15 @@ def _lower_keys(value: Any, depth: int) -> Any:
 def _interpret(
     tables: dict[str, Any], files: Files, plan_keys: Mapping[str, Any], code: Mapping[str, Any]
 ) -> Document:
-    for key in tables.keys() & {"exit", "group", "plans"}:
-        raise InputError(f"{key!r} is not a known name. {suggestion(key, ('exits', 'groups', 'plan'))}")
+    for key in tables.keys() & {"exit", "group", "plans", "door", "event", "sign"}:
+        raise InputError(
+            f"{key!r} is not a known name. "
+            f"{suggestion(key, ('exits', 'groups', 'plan', 'doors', 'events', 'signs'))}"
+        )
     model = tables.pop("model", DEFAULT_MODEL)
     page = CodePage(check_encoding(tables.pop("encoding")) if "encoding" in tables else None, _AT_THE_TOP)
     exits, groups = _rows(tables, "exits"), _rows(tables, "groups")
+    _read_building(tables, exits, files)
     if "plan" not in tables:
         if exits or groups or plan_keys:
             raise InputError('there is no plan. Add [plan] with file = "floor.wkt" or wkt = "POLYGON (...)".')
@@ -139,6 +144,33 @@ def _interpret(
         raise InputError(f"the groups hold {total:,} people; the limit is {MAX_PEOPLE:,}.")
     _check_unique([group.name for group in document.groups if group.name], "groups")
     return document
+
+
+def _read_building(tables: dict[str, Any], exits: list[dict[str, Any]], files: Files) -> None:
+    """Turn the tables of doors and smoke into the model's keywords.
+
+    A smoke file is read here, and nowhere else.
+    """
+    if isinstance(tables.get("doors"), list | dict):  # a preset has a number of that name
+        tables["inner_doors"] = [*_rows(tables, "inner_doors"), *_rows(tables, "doors")]
+    for number, row in enumerate(exits, 1):
+        if not isinstance(closed := row.pop("closed", False), bool):
+            raise InputError(f"[[exits]] number {number}: closed = {shorten(closed)} must be true or false.")
+        if closed:
+            listed = tables.get("closed_exits", [])
+            tables["closed_exits"] = [
+                *(listed if isinstance(listed, list) else [listed]),
+                row.get("name", f"exit {number}"),
+            ]
+    if "smoke" in tables:
+        tables["smoke"] = with_field(tables["smoke"], files)
+    events = tables.get("events", [])
+    for event in events if isinstance(events, list) else [events]:
+        change = event.get("set") if isinstance(event, dict) else None
+        if isinstance(change, dict) and "events" in change:
+            raise InputError("an event cannot set events.")
+        if isinstance(change, dict) and "smoke" in change:
+            change["smoke"] = with_field(change["smoke"], files)
 
 
 def _rows(tables: dict[str, Any], key: str) -> list[dict[str, Any]]:

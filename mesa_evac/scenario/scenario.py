@@ -139,13 +139,19 @@ class Scenario:
     @property
     def fingerprint(self) -> str:
         """A hash of the content. File names, comments, key order and the machine do not change it."""
-        return hashlib.sha256(json.dumps(self._content(), sort_keys=True, default=_name).encode()).hexdigest()
+        smoke = self.keywords.get("smoke")
+        content = self._content() | (
+            {"smoke": smoke.plain() | {"file": smoke.file.digest}} if smoke and smoke.file else {}
+        )
+        return hashlib.sha256(json.dumps(content, sort_keys=True, default=_name).encode()).hexdigest()
 
     def to_toml(self) -> str:
         """A scenario file that holds the plan and all tables, and reads back to the same scenario."""
         import tomli_w
 
-        content = self._content()
+        content, smoke = self._content(), self.keywords.get("smoke")
+        if smoke and smoke.file and not os.path.isabs(smoke.file.name):
+            raise InputError("the smoke is from arrays or an upload, so no scenario file can hold it.")
         for table in (content, *content.get("groups", ())):
             for key, value in table.items():
                 is_code = key == "social_rules" and not all(

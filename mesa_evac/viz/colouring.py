@@ -26,7 +26,7 @@ KNOWLEDGE = {
 }
 SHADES = 32
 _NAMED_EXITS = 8
-_STRETCHES = {"viridis": (0.9, 0.0), "plasma": (0.0, 0.8), "Oranges": (0.0, 0.6)}
+_STRETCHES = {"viridis": (0.9, 0.0), "plasma": (0.0, 0.8), "Oranges": (0.0, 0.6), "Greys": (0.0, 0.55)}
 """The part of each colour map that is used, from low to high. People must stand out on a white floor."""
 
 
@@ -59,7 +59,7 @@ class Colouring:
     """Scales only ever widen, so that a colour keeps its meaning, also between models side by side."""
 
     def __init__(self) -> None:
-        self._tops: dict[str, float] = {"speed": 1.0, "pressure": 100.0, "company": 5.0}
+        self._tops: dict[str, float] = {"speed": 1.0, "pressure": 100.0, "company": 5.0, "smoke": 0.1}
         self._states: dict[str, StateScale] = {}
 
     def people(self, name: str, model: Any, snapshot: pd.DataFrame) -> Shading:
@@ -80,6 +80,9 @@ class Colouring:
             company = model.fields["occupancy"][cells_of(model, snapshot)]
             return self._quantity(name, company, "people on the site", 1.0, "plasma")
         return _classes(np.zeros(len(ids)), "", ["person"], COLOURS[:1])
+
+    def smoke(self, extinction: np.ndarray) -> Shading:
+        return self._quantity("smoke", extinction, "1/m", palette="Greys")
 
     def _quantity(
         self, name: str, values: np.ndarray, unit: str, low: float = 0.0, palette: str = "viridis"

@@ -11,6 +11,7 @@ import pandas as pd
 from mesa_evac.errors import InputError, shorten, suggestion
 from mesa_evac.geometry.drawing import draw_plan, literal
 from mesa_evac.parameters import Distribution
+from mesa_evac.results.fittings import Fittings
 from mesa_evac.results.record import tracks_of
 from mesa_evac.results.result import Result
 from mesa_evac.viz.colouring import GREY, KNOWLEDGE, Shading, StateScale, by_exit, ramp, round_up
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
 _WIDTH, _DPI = 8, 100
-_HOW = {"told": 1, "sight": 2, "start": 3}
+_HOW = {"told": 1, "sign": 1, "sight": 2, "start": 3}
 _HALF_TURN = np.exp(1j * np.linspace(0, np.pi, 9))
 
 
@@ -40,6 +41,7 @@ class FilmFrames:
         self._canvas: Any = FigureCanvasAgg(figure)
         self._axes = axes = figure.subplots()
         draw_plan(axes, result.plan)
+        self._fittings = Fittings(axes, result.plan, result.tables)
         _draw_legend(axes, self._shading.legend)
         self._bodies = PolyCollection([], animated=True, linewidths=0)
         axes.add_collection(self._bodies, autolim=False)
@@ -61,6 +63,9 @@ class FilmFrames:
         out = self._result.passages["time"].searchsorted(time, side="right")
         self._title.set_text(f"{time:,.{int(unit == 's')}f} {unit}, {out:,} out")
         self._canvas.restore_region(self._empty)
+        for artist in self._fittings.draw(time):
+            self._axes.draw_artist(artist)
+            artist.remove()
         self._axes.draw_artist(self._bodies)
         self._axes.draw_artist(self._title)
         return Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB")
@@ -110,6 +115,7 @@ def _by_exit_taken(result: Result) -> Shading:
 
 def _by_knowledge(result: Result) -> Shading:
     rows, events = result.trajectories, result.knowledge
+    events = events[events["news"] == "exit"] if "news" in events else events
     levels = np.zeros(len(rows), np.uint8)
     for how, level in _HOW.items():
         since = rows["id"].map(events[events["how"] == how].groupby("id")["time"].min())

@@ -19,12 +19,15 @@ from mesa_evac.geometry.drawing import colour
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.shapes import rings
 from mesa_evac.grid.model import GridModel
+from mesa_evac.kernels.senses.haze import extinction_at
 from mesa_evac.model import EvacuationModel
 from mesa_evac.viz import insight, person
 from mesa_evac.viz.colouring import Colouring, ramp
+from mesa_evac.world.tables import picture_cells
+from mesa_evac.world.world import World
 
 _ARCH_REACH = 4.0
-_FIELD_PIXELS = 400
+_FIELD_PIXELS, _SMOKE_PIXELS = 400, 10_000
 
 
 @dataclass
@@ -71,6 +74,14 @@ class Pane:
             "rings": [len(ring) for ring in outlines],
             "walls": _floats(self._shifted(plan.walls)),
             "exits": exits,
+            "signs": [
+                {
+                    "at": (sign.position - self.origin).tolist(),
+                    "facing": sign.normal,
+                    "colour": colour(plan.exit_index(sign.exit)),
+                }
+                for sign in (self.model.internals.world.signs if self.model else ())
+            ],
             "cell": self.model.cell_size if isinstance(self.model, GridModel) else 0,
         }
 
@@ -101,6 +112,13 @@ class Pane:
             for name, place in zip(found["exit"], ids.searchsorted(found["id"]).tolist(), strict=True):
                 arches.setdefault(name, []).append(place)
             frame["arches"] = list(arches.values())
+        world = model.internals.world
+        frame["doors"] = [
+            {"shut": opening in world.shut, "lines": self._shifted(world.lines(opening)).ravel().tolist()}
+            for opening in sorted({*world.shut, *range(len(self.plan.exits), len(world.names))})
+        ]
+        if world.smokes:
+            frame["field"] = _smoke(world, model.elapsed, colouring)
         if isinstance(model, GridModel) and look.field in model.fields:
             frame["field"] = _field(model, look.field)
         return frame
@@ -160,6 +178,13 @@ def _field(model: GridModel, name: str) -> dict[str, Any]:
         "shades": np.where(floor, shading.shades, 255).astype(np.uint8).tobytes(),
         "legend": shading.legend,
     }
+
+
+def _smoke(world: World, time: float, colouring: Colouring) -> dict[str, Any]:
+    x, y, cell = picture_cells(world, _SMOKE_PIXELS)
+    values = extinction_at(world.haze(time), np.column_stack([x.ravel(), y.ravel()]))
+    shading = colouring.smoke(values)
+    return {"shape": x.shape, "cell": cell, "shades": shading.shades.tobytes(), "legend": shading.legend}
 
 
 def _floats(values: np.ndarray) -> bytes:

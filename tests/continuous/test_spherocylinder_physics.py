@@ -21,7 +21,7 @@ class Inert(evac.Pedestrian):
 def bodies(positions, facing, velocity=0.0, heading=0.0, *, floor=HALL, drag=False, **parameters):
     """Without ``drag`` there is no driving force at all."""
     defaults = {"mass": MASS, "radius": RADIUS, "body_length": LENGTH, "desired_speed": 0.0}
-    defaults |= {"alignment_strength": 0, "noise_amplitude": 0, "route_clearance": 0}
+    defaults |= {"alignment_strength": 0, "noise_amplitude": 0, "route_clearance": 0, "steering": False}
     plan = evac.FloorPlan(floor, {"door": "LINESTRING (20 18, 20 19)"})
     group = {"positions": positions, "agent_class": Inert}
     model = evac.SpherocylinderModel(plan, [group], run_seed=0, **defaults | parameters)

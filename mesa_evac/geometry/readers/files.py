@@ -32,6 +32,11 @@ class Files:
     def exists(self, name: str) -> bool:
         return self._find(name) is not None
 
+    def locate(self, name: str) -> str:
+        """The full path of a file on disk; else its name."""
+        found = self._find(name)
+        return os.path.abspath(found) if isinstance(found, Path) else name
+
     def is_folder(self, name: str) -> bool:
         found = self._find(name)
         return isinstance(found, Path) and found.is_dir()

@@ -5,6 +5,7 @@ import numpy as np
 from mesa_evac.kernels.geometry.cells import Cells, lines_near, run_near
 from mesa_evac.kernels.geometry.segment_index import SegmentIndex, free_radius, is_clear
 from mesa_evac.kernels.jit import formula, kernel
+from mesa_evac.kernels.senses.haze import SHOWS, shows
 from mesa_evac.kernels.senses.people import Senses, perceives
 
 
@@ -82,4 +83,6 @@ def count_ahead(
             for j in cells.order[first:last]:
                 dx, dy = senses.position[j, 0] - x, senses.position[j, 1] - y
                 if j != i and ways[j] < own[a] and dx * dx + dy * dy <= sight * sight:
-                    counts[a] += is_clear(walls, x, y, dx, dy, 0.0)
+                    counts[a] += is_clear(walls, x, y, dx, dy, 0.0) and shows(
+                        senses.haze, x, y, dx, dy, SHOWS
+                    )

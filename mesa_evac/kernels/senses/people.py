@@ -1,4 +1,7 @@
-"""Who hears and sees whom. People hear within a circle and see within a half-disc; walls block both."""
+"""Who hears and sees whom.
+
+People hear within a circle and see within a half-disc; walls block both, and smoke dims sight.
+"""
 
 from typing import NamedTuple
 
@@ -9,6 +12,7 @@ from mesa_evac.kernels.bodies.packing import State
 from mesa_evac.kernels.geometry.cells import Cells, lines_near, run_near
 from mesa_evac.kernels.geometry.segment_index import SegmentIndex, free_radius, is_clear
 from mesa_evac.kernels.jit import formula, kernel
+from mesa_evac.kernels.senses.haze import SHOWS, Haze, shows
 
 
 class Senses(NamedTuple):
@@ -19,6 +23,7 @@ class Senses(NamedTuple):
     sight: np.ndarray
     hearing: np.ndarray
     walls_block_hearing: bool
+    haze: Haze
 
 
 @kernel
@@ -50,7 +55,10 @@ def perceives(
     heard = dx * dx + dy * dy < hearing * hearing
     if heard and not senses.walls_block_hearing:
         return True
-    if not (heard or _in_view(dx, dy, senses.facing[i, 0], senses.facing[i, 1], senses.sight[i])):
+    if not heard and not (
+        _in_view(dx, dy, senses.facing[i, 0], senses.facing[i, 1], senses.sight[i])
+        and shows(senses.haze, senses.position[i, 0], senses.position[i, 1], dx, dy, SHOWS)
+    ):
         return False
     return dx * dx + dy * dy < free * free or is_clear(
         walls, senses.position[i, 0], senses.position[i, 1], dx, dy, 0.0
@@ -140,5 +148,7 @@ def average_seen(
                 seen = _in_view(dx, dy, facing_x, facing_y, sight) & (cells.order[k] != i)
                 if free < sight:
                     seen = seen and (dx * dx + dy * dy < free * free or is_clear(walls, x, y, dx, dy, 0.0))
+                if len(senses.haze.values):
+                    seen = seen and shows(senses.haze, x, y, dx, dy, SHOWS)
                 sum_x, sum_y, count = sum_x + seen * vectors[k, 0], sum_y + seen * vectors[k, 1], count + seen
         mean[a, 0], mean[a, 1] = sum_x / max(count, 1.0), sum_y / max(count, 1.0)

@@ -8,9 +8,12 @@ import numpy as np
 from mesa_evac.kernels.geometry.segment_index import SegmentIndex, cell_at, is_clear
 from mesa_evac.kernels.geometry.segments import length, offset_to, offset_to_segment
 from mesa_evac.kernels.jit import formula, kernel
+from mesa_evac.kernels.senses.haze import SHOWS, shows
 from mesa_evac.kernels.senses.people import Senses
 
 _MOST_HOPS = 16
+_TOUCH = 0.8
+"""Metres within which an exit is found in any smoke."""
 _LOOK_AHEAD = 0.6
 
 
@@ -82,8 +85,10 @@ def find_in_sight(
                 continue
             if length(dx, dy) >= shortfall:
                 dx, dy = _nearest_ahead(x, y, senses.facing[i, 0], senses.facing[i, 1], lines.segments, k)
-            if dx * dx + dy * dy <= least and _is_in_plain_view(
-                walls, x, y, dx, dy, lines.segments, k, sight
+            if (
+                dx * dx + dy * dy <= least
+                and (dx * dx + dy * dy < _TOUCH**2 or shows(senses.haze, x, y, dx, dy, SHOWS))
+                and _is_in_plain_view(walls, x, y, dx, dy, lines.segments, k, sight)
             ):
                 found[a], least = k, dx * dx + dy * dy
 

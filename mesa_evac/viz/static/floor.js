@@ -1,4 +1,4 @@
-// The layer under the people: floor, field, walls, exits and the scale. A camera maps metres to pixels.
+// The layer under the people: floor, field or smoke, walls, exits, doors, signs and the scale. A camera maps metres to pixels.
 
 class Camera {
   scale = 1;
@@ -26,6 +26,7 @@ class Floor {
   constructor(scene) {
     this.exits = scene.exits;
     this.size = scene.size;
+    this.signs = scene.signs;
     this.walls = segmentPath(typed(Float32Array, scene.walls));
     this.area = new Path2D();
     const points = typed(Float32Array, scene.floor);
@@ -36,12 +37,17 @@ class Floor {
     }
   }
 
-  draw(context, camera, field, height) {
+  draw(context, camera, { field, doors = [] }, height) {
     context.save();
     context.transform(camera.scale, 0, 0, -camera.scale, camera.left, camera.bottom);
     context.fillStyle = "#fff";
     context.fill(this.area, "evenodd");
-    if (field) drawField(context, field);
+    if (field) {
+      context.save();
+      context.clip(this.area, "evenodd");
+      drawField(context, field);
+      context.restore();
+    }
     context.strokeStyle = "#262c33";
     context.lineWidth = (camera.scale > 12 ? 2 : 1.2) / camera.scale;
     context.stroke(this.walls);
@@ -50,7 +56,9 @@ class Floor {
       context.strokeStyle = exit.colour;
       context.stroke(segmentPath(exit.lines));
     }
+    for (const door of doors) drawDoor(context, camera, door);
     context.restore();
+    for (const sign of this.signs) drawSign(context, camera, sign);
     context.font = "600 12px system-ui, sans-serif";
     if (this.exits.length <= 40) this.exits.forEach((exit) => this.label(context, camera, exit));
     drawScale(context, camera, height);
@@ -69,6 +77,29 @@ class Floor {
     context.strokeText(name, ...at);
     context.fillText(name, ...at);
   }
+}
+
+const SHUT = "#c1121f";
+
+function drawDoor(context, camera, { shut, lines }) {
+  context.strokeStyle = shut ? SHUT : "#7a8794";
+  context.lineWidth = (shut ? 8 : 1.5) / camera.scale;
+  context.setLineDash(shut ? [] : [3 / camera.scale, 3 / camera.scale]);
+  context.stroke(segmentPath(lines));
+}
+
+/** A triangle that points to the side from which it is read, or a diamond if that is every side. */
+function drawSign(context, camera, { at, facing: [dx, dy], colour }) {
+  const corners = dx || dy ? 3 : 4;
+  context.beginPath();
+  for (let k = 0; k < corners; k++) {
+    const angle = Math.atan2(dy, dx) + (2 * Math.PI * k) / corners;
+    context.lineTo(camera.x(at[0]) + 8 * Math.cos(angle), camera.y(at[1]) - 8 * Math.sin(angle));
+  }
+  context.closePath();
+  Object.assign(context, { fillStyle: colour, strokeStyle: "#111", lineWidth: 1 });
+  context.fill();
+  context.stroke();
 }
 
 function segmentPath(ends) {

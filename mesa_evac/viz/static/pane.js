@@ -40,6 +40,7 @@ class Pane {
 
   setFrame(frame, glideFor, now) {
     this.floorStale ||= Boolean(frame?.field || this.crowd?.frame.field);
+    this.floorStale ||= JSON.stringify(frame?.doors) !== JSON.stringify(this.crowd?.frame.doors);
     this.crowd = frame && new Crowd(frame, this.crowd, glideFor > 0);
     Object.assign(this, { glideFor, arrived: now, stale: true });
     setText(this.status, frame?.status ?? "");
@@ -52,7 +53,7 @@ class Pane {
   draw(now) {
     const { camera, crowd, width, height } = this;
     if (!width || !this.floor || !(this.stale || this.floorStale || crowd?.from)) return false;
-    if (this.floorStale) this.floor.draw(cleared(this.below, width, height), camera, crowd?.frame.field, height);
+    if (this.floorStale) this.floor.draw(cleared(this.below, width, height), camera, crowd?.frame ?? {}, height);
     const context = cleared(this.above, width, height);
     crowd?.glide(Math.min(Math.max(now - this.arrived, 0) / this.glideFor, 1));
     crowd?.draw(context, camera, width, height, this.scene.cell > 0);
@@ -115,6 +116,7 @@ class Pane {
   showLegend(frame) {
     const legends = [frame?.legend, frame?.field?.legend].filter(Boolean);
     const lines = [frame?.arches && [ARCH, "blocking arch"], frame?.links && [LINK, "teller → listener"]];
+    lines.push(frame?.doors.some((door) => door.shut) && [SHUT, "shut"]);
     const content = JSON.stringify([legends, lines]);
     if (content === this.legendContent) return;
     this.legendContent = content;
