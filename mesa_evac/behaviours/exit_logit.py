@@ -46,7 +46,7 @@ class LogitExitChoice(Behaviour):
         people.choose(chosen)
 
     def _utilities(self, people: People, due: np.ndarray) -> np.ndarray:
-        plan, (i, j) = people.model.plan, people.neighbors
+        plan, (i, j) = people.model.plan, people.neighbors_of(due)
         exits, theirs = range(len(plan.exits)), people.everyone.last_route[0][j]
         walks = np.column_stack([people.distance_to_exit(exit, due) for exit in exits])
         usable = np.isfinite(walks)
@@ -59,8 +59,9 @@ class LogitExitChoice(Behaviour):
             self.distance_weight * walks
             + self.familiarity_weight * (people.familiar_exit[:, None] == np.array(plan.exit_names, object))
             + self.others_weight * np.column_stack([np.bincount(i, theirs == e, len(people)) for e in exits])
-            + self.queue_weight * np.column_stack([people.queue_at(exit, due) for exit in exits])
         )
+        if self.queue_weight:
+            utility += self.queue_weight * np.column_stack([people.queue_at(exit, due) for exit in exits])
         return np.where(usable, utility, -np.inf)
 
     def _whims(self, people: People) -> np.ndarray:

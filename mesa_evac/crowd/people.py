@@ -174,6 +174,10 @@ class People:
         """Pairs ``i, j``: person ``i`` hears or sees row ``j`` of :attr:`everyone`."""
         return self._pairs(by_ear=True)
 
+    def neighbors_of(self, where: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The same for some of the people, which is quicker."""
+        return self._pairs(by_ear=True, where=where)
+
     @property
     def visible_neighbors(self) -> tuple[np.ndarray, np.ndarray]:
         """Pairs ``i, j``: person ``i`` sees row ``j`` of :attr:`everyone`."""
@@ -455,9 +459,10 @@ class People:
     def _known(self) -> np.ndarray:
         return self._crowd.known[self._rows]
 
-    def _pairs(self, *, by_ear: bool) -> tuple[np.ndarray, np.ndarray]:
-        start, found = self._scene.perception.perceived(self.places, by_ear=by_ear)
-        return np.repeat(np.arange(len(self)), np.diff(start)), found
+    def _pairs(self, *, by_ear: bool, where: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+        who = self._who(where)
+        start, found = self._scene.perception.perceived(self.places[who], by_ear=by_ear)
+        return np.repeat(who, np.diff(start)), found
 
     def _who(self, where: np.ndarray | None) -> np.ndarray:
         return (

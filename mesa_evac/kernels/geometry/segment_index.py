@@ -111,6 +111,12 @@ def _grazes(cx: float, cy: float, dx: float, dy: float, clearance: float) -> boo
     return ox * ox + oy * oy < min(clearance * clearance, 0.96 * (cx * cx + cy * cy))
 
 
+@formula
+def _to_next_cell(u: float, du: float) -> float:
+    """Cells to just past the next border, over the move. A move along a border must not creep."""
+    return ((math.floor(u) + 1 - u if du > 0 else u - math.floor(u)) + 1e-5) / max(abs(du), 1e-12)
+
+
 @kernel
 def is_clear(index: SegmentIndex, x: float, y: float, dx: float, dy: float, clearance: float) -> bool:
     """Whether the move (dx, dy) from (x, y) crosses no segment and keeps the clearance from their ends.
@@ -139,9 +145,8 @@ def is_clear(index: SegmentIndex, x: float, y: float, dx: float, dy: float, clea
                 )
             ):
                 return False
-        across = (math.floor(u) + 1 - u if dx > 0 else u - math.floor(u)) / max(abs(dx), 1e-12)
-        up = (math.floor(v) + 1 - v if dy > 0 else v - math.floor(v)) / max(abs(dy), 1e-12)
-        share += max(min(across, up) * index.cell, (int(index.empty[cell]) - 1) / cells) + 1e-5 / cells
+        across, up = _to_next_cell(u, dx), _to_next_cell(v, dy)
+        share += max(min(across, up) * index.cell, (int(index.empty[cell]) - 1) / cells)
     return True
 
 

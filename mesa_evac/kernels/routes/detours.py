@@ -18,6 +18,8 @@ _NEAR = 10.0
 """Metres within which queues and other ways are noticed."""
 _LEAST_GAIN = 3.0
 """Seconds that another way must save."""
+_MOST_TRIES, _HEADWAY = 2, 5.0
+"""After so many detours one stays in the queue, until one has come so many metres nearer."""
 _SETTING_OFF = 1.0
 """Seconds for which someone who is slow is taken to be starting, not queueing."""
 
@@ -53,7 +55,7 @@ def _delay(
     most: float,
 ) -> float:
     """The seconds lost near (x, y) on the way from there by this anchor, as far as ``most``."""
-    at_x, at_y, delay, to_go = x, y, 0.0, 2 * _NEAR
+    at_x, at_y, delay, to_go = x, y, 0.0, 4 * _NEAR
     to_density = 1 / (400 * grid.cell**2)
     while anchor >= 0 and to_go > 0 and delay < most:
         dx, dy = offset_to_segment(at_x, at_y, graph.anchors, anchor)
@@ -63,11 +65,18 @@ def _delay(
         for k in range(samples):
             px, py = at_x + dx * (k + 0.5) * stride / leg, at_y + dy * (k + 0.5) * stride / leg
             noticed = min(2 - 2 * ((px - x) ** 2 + (py - y) ** 2) / _NEAR**2, 1.0)
-            if noticed <= 0:
-                return delay
-            delay += noticed * stride * (slow[cell_at(grid, px, py)] * to_density) ** 2 / 3
+            delay += max(noticed, 0.0) * stride * (slow[cell_at(grid, px, py)] * to_density) ** 2 / 3
         at_x, at_y, to_go, anchor = at_x + dx, at_y + dy, to_go - leg, onward[anchor]
     return delay
+
+
+@formula
+def _doubles_back(graph: Graph, onward: np.ndarray, k: int, dx: float, dy: float) -> bool:
+    """Whether a way that comes to anchor k along d turns back there, and so leads round nothing."""
+    if onward[k] < 0:
+        return False
+    on_x, on_y = offset_to_segment(graph.anchors[k, 0], graph.anchors[k, 1], graph.anchors, onward[k])
+    return dx * on_x + dy * on_y < 0
 
 
 @formula
@@ -95,7 +104,9 @@ def _quickest_anchor(
                 continue
             dx, dy = offset_to_segment(x, y, graph.anchors, k)
             way = length(dx, dy) + cost[k]
-            if not shortest <= way < best_time * speed or not is_in_sight(graph, walls, x, y, k):
+            if not shortest <= way < best_time * speed or _doubles_back(graph, onward, k, dx, dy):
+                continue
+            if not is_in_sight(graph, walls, x, y, k):
                 continue
             time = way / speed + _delay(graph, onward, k, x, y, grid, slow, best_time - way / speed)
             if time < best_time and (onward[k] < 0 or not is_in_sight(graph, walls, x, y, onward[k])):
@@ -127,6 +138,10 @@ def review_ways(
         x, y, tables = route.x, route.y, (cost[route.goal], onward[route.goal], destination[route.goal])
         if route.detour:
             route.detour = best_anchor(graph, walls, tables[0], x, y, 0.0, route.length - 0.1)[0] >= 0
+        if route.length < route.tried_from - _HEADWAY:
+            route.tries = 0
+        if route.tries >= _MOST_TRIES:
+            continue
         delay = _delay(graph, tables[1], route.anchor, x, y, grid, slow, math.inf)
         if delay > _LEAST_GAIN or route.detour:
             to_beat = route.length / speed + 0.8 * delay - _LEAST_GAIN

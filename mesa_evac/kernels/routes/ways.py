@@ -17,9 +17,9 @@ from mesa_evac.kernels.routes.lanes import keep_lane
 
 ROUTE = record(
     f8="x y length",
-    f4="stray drift clearance berth ex ey course_x course_y",
+    f4="stray drift clearance berth ex ey course_x course_y tried_from",
     i4="anchor goal exit corner",
-    i1="side",
+    i1="side tries",
     b1="straight detour",
 )
 """A person's way: where they last were, the length left from there, and what they were heading for.
@@ -28,7 +28,8 @@ ROUTE = record(
 
 ``stray`` is the distance walked that did not shorten the way. No other way can have become shorter than
 this one by more than that, so it says when to plan again. ``drift``, the sideways move, says when to look
-again whether the anchor is still in sight. Someone on a ``detour`` ignores shorter ways.
+again whether the anchor is still in sight. Someone on a ``detour`` ignores shorter ways. They have made
+``tries`` of them since their way was ``tried_from`` metres long.
 
 The next ``corner`` is passed on the ``side`` 1, with it on the left, or -1, at ``clearance`` plus ``berth``.
 (ex, ey) is the heading, and the unit vector ``course`` points to where the way is ``COURSE`` metres on.
@@ -203,6 +204,7 @@ def _update(
 def take_anchor(route: np.record, graph: Graph, cost: np.ndarray, anchor: int) -> None:
     """Set out on a detour by this anchor."""
     dx, dy = offset_to_segment(route.x, route.y, graph.anchors, anchor)
+    route.tried_from, route.tries = route.tried_from if route.tries else route.length, route.tries + 1
     route.anchor, route.length, route.detour = anchor, length(dx, dy) + cost[anchor], True
     route.stray, route.drift, route.berth, route.straight = 0.0, 0.0, 0.0, False
 
@@ -260,7 +262,7 @@ def follow_routes(
         route, x, y = routes[row], position[row, 0], position[row, 1]
         moved = (x - route.x) ** 2 + (y - route.y) ** 2
         if route.goal != goal or moved > _JUMP**2:
-            route.goal, route.anchor, route.berth, route.detour = goal, -1, 0.0, False
+            route.goal, route.anchor, route.berth, route.detour, route.tries = goal, -1, 0.0, False, 0
         elif (
             moved < _STRIDE**2
             and route.straight
