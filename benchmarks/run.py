@@ -11,7 +11,17 @@ from common import in_own_process
 
 HERE = Path(__file__).parent
 PAGE = HERE.parent / "docs" / "performance.md"
-BENCHMARKS = ("peers", "scaling", "rules", "spherocylinders", "grids", "workers", "command_line", "browser")
+BENCHMARKS = (
+    "peers",
+    "scaling",
+    "rules",
+    "building",
+    "spherocylinders",
+    "grids",
+    "workers",
+    "command_line",
+    "browser",
+)
 
 
 def machine():

@@ -51,7 +51,7 @@ class Fittings:
             from matplotlib.cm import ScalarMappable
             from matplotlib.colors import LinearSegmentedColormap, Normalize
 
-            shades = LinearSegmentedColormap.from_list("smoke", [(0.2, 0.2, 0.2, 0), (0.2, 0.2, 0.2, 0.55)])
+            shades = LinearSegmentedColormap.from_list("smoke", [(0.2, 0.2, 0.2, 0), (0.2, 0.2, 0.2, 0.35)])
             self._scale = ScalarMappable(Normalize(0, self._tables["smoke"]["extinction"].max() or 1), shades)
             axes.figure.colorbar(self._scale, ax=axes, label="Smoke (1/m)", shrink=0.5)
 
