@@ -16,6 +16,7 @@ BENCHMARKS = (
     "scaling",
     "rules",
     "building",
+    "storeys",
     "spherocylinders",
     "grids",
     "workers",

@@ -9,6 +9,7 @@ from .behaviours import Herding as Herding
 from .behaviours import LogitExitChoice as LogitExitChoice
 from .behaviours import Memory as Memory
 from .behaviours import QuickestExit as QuickestExit
+from .behaviours import StairTaking as StairTaking
 from .behaviours import StartingToMove as StartingToMove
 from .behaviours import StayTogether as StayTogether
 from .behaviours import WallFollowing as WallFollowing
@@ -23,6 +24,7 @@ from .crowd.people import People as People
 from .declared import Parameter as Parameter
 from .declared import State as State
 from .errors import InputError as InputError
+from .geometry.building import Building as Building
 from .geometry.plan import FloorPlan as FloorPlan
 from .geometry.readers import read_plan as read_plan
 from .grid.agents import GridPedestrian as GridPedestrian

@@ -17,6 +17,7 @@ from mesa_evac.geometry.shapes import as_area
 from mesa_evac.parameters import Distribution, Parameters, PerPerson, parameter
 
 MAX_PEOPLE = 2_000_000
+STAIR_SPEEDS = ("stair_speed_up", "stair_speed_down")
 CLASS_KEYS = ("agent_class", "informed_class", "uninformed_class")
 _FULLEST = 0.55
 """The share of an area that bodies cover when it counts as full: 4.4 a square metre at a radius of 0.2 m."""
@@ -33,6 +34,22 @@ class Traits(Parameters):
         low=0,
         high=10,
         source="Weidmann",
+    )
+    stair_speed_up: PerPerson = parameter(
+        Distribution(distribution="uniform", low=0.42, high=0.55),
+        "Speed up a flight, along its slope. Unless it is given, it is at most the desired speed.",
+        unit="m/s",
+        low=0,
+        high=10,
+        source="Fruin",
+    )
+    stair_speed_down: PerPerson = parameter(
+        Distribution(distribution="uniform", low=0.55, high=0.76),
+        "The same for going down.",
+        unit="m/s",
+        low=0,
+        high=10,
+        source="Fruin",
     )
     radius: PerPerson = parameter(
         0.2, "Half the width of the body.", unit="m", symbol="r", low=0.05, high=0.5
@@ -66,6 +83,11 @@ class Group(Traits):
     area: Any = parameter(None, "Start area, as WKT or shapely. Default: wherever an exit can be reached.")
     positions: tuple[tuple[float, float], ...] | None = parameter(
         None, "Exact start positions, one a person, in place of an area.", unit="m"
+    )
+    storey: str | tuple[str, ...] | None = parameter(
+        None,
+        "The storey or storeys of the area or positions. Default: the only one that fits; without those, "
+        "all.",
     )
     known_exits: tuple[str, ...] | None = parameter(None, "Exits that the informed know. Default: all.")
     arrival_time: PerPerson = parameter(
@@ -164,7 +186,10 @@ def _overflows(group: Group, plan: FloorPlan, defaults: Parameters) -> bool:
         return False
     radius = group.source_of("radius", defaults).radius
     typical = max(_typical(radius), _typical(getattr(defaults, "body_length", 0)) / 2)
-    room = _FULLEST * group.area.intersection(plan.walkable).area
+    floors = [plan.walkable]
+    if plan.atlas and group.storey:
+        floors = [plan.atlas.shapes[tile] for tile in plan.atlas.floors_named(group.storey)]
+    room = _FULLEST * sum(group.area.intersection(floor).area for floor in floors)
     return group.count > max(1, room / (math.pi * typical**2))
 
 

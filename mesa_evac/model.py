@@ -18,7 +18,7 @@ from mesa_evac.behaviours.library import rules_of
 from mesa_evac.behaviours.parameters import CHANGEABLE_RULE_PARAMETERS
 from mesa_evac.building_model import BuildingModel
 from mesa_evac.changing import OTHER_KEYWORDS, KeywordSignature
-from mesa_evac.crowd.census import biography, people_table
+from mesa_evac.crowd.census import biography, people_table, with_storeys
 from mesa_evac.crowd.changes import change_people
 from mesa_evac.crowd.internals import Internals
 from mesa_evac.crowd.member import Member
@@ -221,7 +221,11 @@ class EvacuationModel(BuildingModel):
             raise InputError(f"fps = {shorten(fps)}: it must be a number above 0 and at most {MAX_FPS}.")
         if self._recorder is None:
             self._recorder = Recorder(
-                float(fps), self.elapsed, self._frame(), interpolate=self._moves_smoothly
+                float(fps),
+                self.elapsed,
+                self._frame(),
+                interpolate=self._moves_smoothly,
+                true=self._world.true,
             )
             self._log_states()
         elif self._recorder.trajectories.fps != fps:
@@ -435,8 +439,8 @@ class EvacuationModel(BuildingModel):
         tables = {
             "passages": pd.DataFrame({"id": rows["id"], "exit": names, "time": rows["time"]}),
             "history": history_table(self._built_in_rows, self.datacollector),
-            "paths": self._paths.table(),
-            "people": people_table(*people).assign(**self._exposure()),
+            "paths": self._paths.table(self.plan.atlas),
+            "people": with_storeys(people_table(*people), roster, self.plan.atlas).assign(**self._exposure()),
             "agents": agents_table(self._built_in_rows, self.datacollector),
             "states": self._state_log.table(roster),
             "changes": self._changes_table() if self._changes else None,

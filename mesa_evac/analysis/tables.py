@@ -69,6 +69,10 @@ def whole(name: str, value: Any, low: int, high: int) -> int:
 def floor_plan(plan: object) -> FloorPlan:
     if not isinstance(plan, FloorPlan):
         raise InputError(f"plan must be a FloorPlan, such as model.plan or result.plan, not {shorten(plan)}.")
+    if plan.atlas is not None:
+        raise InputError(
+            "this measure works on one floor. Give plan.storeys[name], and the rows of that storey."
+        )
     return plan
 
 

@@ -10,6 +10,7 @@ from mesa_evac.behaviours.fear import FearContagion
 from mesa_evac.behaviours.herding import Herding
 from mesa_evac.behaviours.memory import Memory
 from mesa_evac.behaviours.quickest_exit import QuickestExit
+from mesa_evac.behaviours.stair_taking import StairTaking
 from mesa_evac.behaviours.starting import StartingToMove
 from mesa_evac.behaviours.stay_together import StayTogether
 from mesa_evac.behaviours.wall_following import WallFollowing
@@ -25,6 +26,7 @@ __all__ = [
     "LogitExitChoice",
     "Memory",
     "QuickestExit",
+    "StairTaking",
     "StartingToMove",
     "StayTogether",
     "WallFollowing",

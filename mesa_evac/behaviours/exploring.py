@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mesa_evac.behaviours.behaviour import Behaviour
+from mesa_evac.behaviours.stair_taking import is_lost
 from mesa_evac.crowd.people import People
 
 _LOOK_EVERY = 0.5
@@ -26,14 +27,13 @@ class Exploring(Behaviour):
             people.state("exploring", False)[:] = False
             return None
         exploring = people.state("exploring", False)
-        has_news = (people.state("heard_exit", -1) >= 0) | (people.state("remembered_exit", -1) >= 0)
-        on_way = people.knows_exit | (has_news & (people.last_route[0] >= 0))
-        exploring[:] = ~on_way & (people.sight >= parameters.search_sight) & people.under_way
+        exploring[:] = is_lost(people) & (people.sight >= parameters.search_sight)
+        exploring &= ~people.state("taking_stairs", False)
         if not exploring.any():
             return None
-        spots, due_at = people.state("exploring_spot", (np.nan, np.nan)), people.state("exploring_due", 0.0)
+        due_at = people.state("exploring_due", 0.0)
         due = exploring & (people.time >= due_at)
-        spots[due], due_at[due] = people.unseen(parameters.room_cost, due)[due], people.time + _LOOK_EVERY
-        heading = people.heading_to(spots, exploring & ~np.isnan(spots[:, 0]))
+        due_at[due] = people.time + _LOOK_EVERY
+        heading = people.heading_to_unseen(parameters.room_cost, where=exploring, looking=due)
         exploring &= heading.any(axis=1)
         return heading

@@ -35,7 +35,7 @@ class Helper(Pedestrian):
                 self.ward.leave()
 
     def _find_ward(self) -> Any:
-        others = self.within(1e6)
+        others = [other for other in self.model.agents if isinstance(other, Pedestrian) and other is not self]
         taken = {other.ward for other in others if isinstance(other, Helper)}
         slow = [
             p

@@ -12,6 +12,7 @@ from mesa_evac.behaviours.exit_sighting import ExitSighting
 from mesa_evac.behaviours.exploring import Exploring
 from mesa_evac.behaviours.herding import Herding
 from mesa_evac.behaviours.memory import Memory
+from mesa_evac.behaviours.stair_taking import StairTaking
 from mesa_evac.behaviours.wall_following import WallFollowing
 from mesa_evac.crowd.person import Person
 
@@ -45,6 +46,7 @@ class UninformedPedestrian(Pedestrian):
         ExitSighting(),
         Communication(),
         Memory(),
+        StairTaking(),
         Exploring(),
         WallFollowing(),
         Herding(),

@@ -31,6 +31,8 @@ class WallFollowing(Behaviour):
 
     def apply(self, people: People) -> np.ndarray | None:
         searching = ~people.knows_exit & ~people.state("exploring", False)
+        if people.has_stairs:
+            searching &= ~people.state("taking_stairs", False)
         if not (people.parameters.wall_following and searching.any()):
             return None
         wall, side, loops = people.state("wall", -1), people.state("wall_side", 0), Loops(people)

@@ -100,16 +100,19 @@ def _largest_radius(groups: Sequence[Group], defaults: Any) -> float:
 def _describe(found: Survey, groups: Sequence[Group]) -> str:
     import numpy as np
 
+    from mesa_evac.geometry.atlas import where
     from mesa_evac.geometry.shapes import parts, place
 
     plan = found.plan
+    laid = plan.atlas.plan if plan.atlas else plan
     left, bottom, right, top = plan.bounds
-    lines = [f"Floor: {plan.walkable.area:,.1f} m2, from {place((left, bottom))} to {place((right, top))}"]
+    lines = [f"Floor: {laid.walkable.area:,.1f} m2, from {place((left, bottom))} to {place((right, top))}"]
+    lines += _describe_storeys(found) if plan.atlas else []
     lines += _section(
         f"Exits: {len(plan.exits)}",
         [
-            f"{name}: {plan.exit_width(name):.2f} m wide at {place(s.centroid)}"
-            for name, s in plan.exits.items()
+            f"{name}: {plan.exit_width(name):.2f} m wide at {where(laid, s.centroid)}"
+            for name, s in laid.exits.items()
         ],
     )
     lines += _section(
@@ -126,14 +129,37 @@ def _describe(found: Survey, groups: Sequence[Group]) -> str:
         rooms = sorted(parts(found.unreachable, "Polygon"), key=lambda room: -room.area)
         lines += _section(
             f"No way to an exit: {found.unreachable.area:,.1f} m2",
-            [f"{room.area:,.1f} m2 at {place(room.point_on_surface())}" for room in rooms],
+            [f"{room.area:,.1f} m2 at {where(laid, room.point_on_surface())}" for room in rooms],
         )
     if found.gaps:
         lines += _section(
             f"Gaps too narrow for a body {2 * found.radius:.2f} m wide: {len(found.gaps)}",
-            [f"{gap.length:.2f} m at {place(gap.centroid)}" for gap in found.gaps],
+            [f"{gap.length:.2f} m at {where(laid, gap.centroid)}" for gap in found.gaps],
         )
     return "\n".join(lines)
+
+
+def _describe_storeys(found: Survey) -> list[str]:
+    atlas = found.plan.atlas
+    storeys = [
+        f"{f.name}: {f.plan.walkable.area:,.1f} m2 at {f.elevation:g} m"
+        for f in atlas.floors
+        if not f.part_of
+    ]
+    flights = [
+        f"{f.name}: {f.width:.2f} m wide, rising {f.rise:.2f} m at {f.angle:.0f} degrees"
+        for f in atlas.flights
+    ]
+    dead_ends = (
+        _section(f"Storeys with no way out: {len(found.dead_ends)}", found.dead_ends)
+        if found.dead_ends
+        else []
+    )
+    return (
+        _section(f"Storeys: {len(storeys)}", storeys)
+        + _section(f"Flights: {len(flights)}", flights)
+        + dead_ends
+    )
 
 
 def _describe_building(world: Any, given: Any) -> str:
@@ -182,6 +208,11 @@ def _at_the_start(world: Any, given: Any) -> dict[str, Any]:
 def _start(group: Group) -> str:
     where = "at given positions" if group.positions else "anywhere"
     where = where if group.area is None else f"in {group.area.area:,.1f} m2"
+    where += (
+        f" on {group.storey if isinstance(group.storey, str) else ', '.join(group.storey)}"
+        if group.storey
+        else ""
+    )
     arriving = "" if group.arrival_time == 0 else ", arriving over time"
     return where + arriving + (f", leaving by {', '.join(group.known_exits)}" if group.known_exits else "")
 

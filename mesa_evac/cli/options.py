@@ -12,7 +12,7 @@ import typer
 
 from mesa_evac.cli.terminal import say
 from mesa_evac.errors import InputError, shorten, suggestion
-from mesa_evac.examples import OFFICE
+from mesa_evac.examples import EXAMPLES, OFFICE
 from mesa_evac.presets.registry import MODELS, PRESETS
 
 if TYPE_CHECKING:
@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 Target = Annotated[
     str | None,
     typer.Argument(
-        help=f"A scenario file, a plan file or a preset: {', '.join(PRESETS)}. Default: an example office.",
+        help=f"A scenario file, a plan file, a preset ({', '.join(PRESETS)}) or an example: "
+        "office, the default, or school.",
         show_default=False,
     ),
 ]
@@ -41,11 +42,15 @@ _BARE_WORD = re.compile(_STRING + r"""|(?<=[=,\[])\s*([^\s"'=,\[\]{}][^"'=,\[\]{
 def resolve_target(target: str | None, settings: Iterable[str] | None = None) -> Scenario:
     """The scenario that a command's target and its --set options describe. Its notes are printed."""
     overrides = parse_settings(settings)
+    if target in EXAMPLES and not os.path.exists(target):
+        target = str(EXAMPLES[target])
     if target is not None and target not in PRESETS and not os.path.exists(target):
         if target in MODELS:
             raise InputError(f"{target} needs a plan. Give a plan file, with --set model={target}.")
         if re.fullmatch(r"[\w-]*", target):
-            raise InputError(f"there is no file or preset {shorten(target)}. {suggestion(target, PRESETS)}")
+            raise InputError(
+                f"there is no file or preset {shorten(target)}. {suggestion(target, [*PRESETS, *EXAMPLES])}"
+            )
     for key in overrides.keys() & {"path", "files", "self", "cls"}:
         raise InputError(f"{key!r} is not a parameter. 'mesa-evac parameters' lists them.")
 

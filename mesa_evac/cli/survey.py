@@ -10,7 +10,10 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from mesa_evac.continuous.storeys import laid_group
+from mesa_evac.geometry.atlas import storeys_with_no_way_out
 from mesa_evac.geometry.drawing import draw_area, draw_plan, literal
+from mesa_evac.geometry.panels import as_drawn, panels_of
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.routing import Router, clearance_for
 from mesa_evac.geometry.shapes import parts
@@ -31,7 +34,7 @@ _START, _GAP, _CUT_OFF = "#5B2A86", "#D7191C", "#8C8C8C"
 
 @dataclass
 class Survey:
-    """A plan as a body of one radius meets it."""
+    """A plan as a body of one radius meets it. With storeys, the shapes are in the atlas."""
 
     plan: FloorPlan
     radius: float
@@ -40,21 +43,25 @@ class Survey:
     unreachable: BaseGeometry
     gaps: list[BaseGeometry]
     """A line across each gap that is too narrow, the widest first."""
+    dead_ends: list[str]
+    """The storeys with no way out."""
 
 
-def survey(plan: FloorPlan, radius: float) -> Survey:
+def survey(given: FloorPlan, radius: float) -> Survey:
+    plan = given.atlas.plan if given.atlas else given
     clearance = clearance_for(radius)
     standing = plan.walkable.buffer(-clearance)
     gaps = narrow_gaps(plan, 2 * clearance, standing)
     if not plan.exits:
-        return Survey(plan, radius, np.full((1, 1), np.nan), shapely.Polygon(), gaps)
+        return Survey(given, radius, np.full((1, 1), np.nan), shapely.Polygon(), gaps, [])
     router = Router(plan, clearance)
     reachable = router.reachable_area()
     exits = shapely.union_all([shape.buffer(clearance) for shape in plan.exits.values()])
     cut_off = [room for room in parts(standing.difference(exits)) if not room.intersects(reachable)]
     rooms = shapely.union_all([room for room in cut_off if room.area > 1 or room.distance(exits) > 1e-6])
     unreachable = rooms.buffer(clearance, join_style="mitre", mitre_limit=1.5).intersection(plan.walkable)
-    return Survey(plan, radius, _distances(plan, router, reachable), unreachable, gaps)
+    dead_ends = storeys_with_no_way_out(given.atlas, reachable) if given.atlas else []
+    return Survey(given, radius, _distances(given, router, reachable), unreachable, gaps, dead_ends)
 
 
 def narrow_gaps(plan: FloorPlan, width: float, standing: BaseGeometry) -> list[BaseGeometry]:
@@ -77,12 +84,14 @@ def narrow_gaps(plan: FloorPlan, width: float, standing: BaseGeometry) -> list[B
 
 
 def _distances(plan: FloorPlan, router: Router, reachable: BaseGeometry) -> np.ndarray:
-    left, bottom, right, top = plan.bounds
+    left, bottom, right, top = as_drawn(plan).bounds
     step = np.sqrt((right - left) * (top - bottom) / _SAMPLES)
     columns, rows = (max(round(side / step), 1) for side in (right - left, top - bottom))
     x, y = np.meshgrid(
         np.linspace(left, right, 2 * columns + 1)[1::2], np.linspace(bottom, top, 2 * rows + 1)[1::2]
     )
+    if plan.atlas:
+        x, y = panels_of(plan).to_laid(np.column_stack([x.ravel(), y.ravel()])).T.reshape(2, *x.shape)
     shapely.prepare(reachable)
     inside = shapely.contains_xy(reachable, x, y)
     distance = np.full(x.shape, np.nan)
@@ -97,7 +106,7 @@ def draw_survey(
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
-    left, bottom, right, top = found.plan.bounds
+    left, bottom, right, top = as_drawn(found.plan).bounds
     height = np.clip(9.5 * (top - bottom) / (right - left), 2.5, 10) + 1.5
     figure = Figure(figsize=(12, height), dpi=120, layout="constrained")
     axes = figure.subplots()
@@ -113,9 +122,11 @@ def draw_survey(
     hatched: dict[str, Any] = {"facecolor": "none", "edgecolor": _CUT_OFF, "hatch": "///", "linewidth": 0}
     outlined: dict[str, Any] = {"facecolor": "none", "edgecolor": _START, "linestyle": "--", "linewidth": 1.4}
     ringed: dict[str, Any] = {"marker": "o", "markersize": 11, "fillstyle": "none", "color": _GAP, "ls": ""}
-    draw_area(axes, found.unreachable, **hatched, zorder=2)
-    _draw_groups(axes, groups, outlined)
-    axes.plot(*shapely.get_coordinates(shapely.centroid(found.gaps)).T, **ringed, zorder=6)
+    draw_area(axes, _in_picture(found.unreachable, found.plan), **hatched, zorder=2)
+    _draw_groups(axes, groups, found.plan, outlined)
+    axes.plot(
+        *shapely.get_coordinates(_in_picture(shapely.centroid(found.gaps), found.plan)).T, **ringed, zorder=6
+    )
     keys = {
         "start area": Patch(**outlined),
         "no way to an exit": Patch(**hatched),
@@ -126,14 +137,20 @@ def draw_survey(
     return figure
 
 
-def _draw_groups(axes: Axes, groups: Sequence[Group], style: dict[str, Any]) -> None:
+def _in_picture(shapes: Any, plan: FloorPlan) -> Any:
+    return shapely.transform(shapes, panels_of(plan).of_laid) if plan.atlas else shapes
+
+
+def _draw_groups(axes: Axes, groups: Sequence[Group], plan: FloorPlan, style: dict[str, Any]) -> None:
     for index, group in enumerate(groups):
-        if group.positions:
-            axes.plot(*np.array(group.positions).T, ".", color=_START, markersize=4, zorder=3)
-        elif group.area is not None:
-            draw_area(axes, group.area, **style, zorder=3)
+        laid = laid_group(group, group.label(index), plan.atlas)
+        if laid.positions:
+            points = shapely.get_coordinates(_in_picture(shapely.multipoints(laid.positions), plan))
+            axes.plot(*points.T, ".", color=_START, markersize=4, zorder=3)
+        elif group.area is not None or group.storey:
+            draw_area(axes, area := _in_picture(laid.area, plan), **style, zorder=3)
             if len(groups) <= _MOST_LABELS:
-                x, y = max(parts(group.area), key=lambda part: part.area).point_on_surface().coords[0]
+                x, y = max(parts(area), key=lambda part: part.area).point_on_surface().coords[0]
                 text = literal(f"{(group.name or group.label(index))[:30]}\n{group.count:,}")
                 axes.text(
                     x, y, text, color=_START, fontsize=8, ha="center", va="center", bbox=_LABEL, zorder=5

@@ -15,6 +15,7 @@ from mesa_evac.continuous.starts import (
     start_parties,
     warn_of_unusable_exits,
 )
+from mesa_evac.continuous.storeys import check_storeys, laid_group
 from mesa_evac.crowd.enrolment import enrol, group_of_one, label_of
 from mesa_evac.crowd.person import Person
 from mesa_evac.crowd.scene import Scene
@@ -41,6 +42,10 @@ class Arrivals:
         """Give every group its rows and traits, and bring in those who are there from the start."""
         scene, crowd = self._scene, self._scene.crowd
         members = [enrol(scene, group, number) for number, group in enumerate(groups)]
+        check_storeys(scene, groups)
+        groups = [
+            laid_group(group, group.label(number), scene.world.atlas) for number, group in enumerate(groups)
+        ]
         by_need = sorted(range(len(members)), key=lambda number: _freedom(groups[number]))
         self._position([(groups[number], number, members[number]) for number in by_need])
         self._waiting = np.flatnonzero(crowd.status == WAITING)
@@ -112,9 +117,11 @@ class Arrivals:
             self._regions.append(party.region)
         return parties
 
-    def add_one(self, kind: type[Person], position: Sequence[float] | None, traits: Mapping[str, Any]) -> int:
+    def add_one(self, kind: type[Person], position: Any, traits: Mapping[str, Any]) -> int:
         scene = self._scene
-        group = group_of_one(kind, position, traits)
+        if isinstance(position, list | tuple) and len(position) == 3 and isinstance(position[2], str):
+            position, traits = position[:2], {**traits, "storey": position[2]}
+        group = laid_group(group_of_one(kind, position, traits), "the new person", scene.world.atlas)
         count = scene.crowd.count
         try:
             rows = enrol(scene, group, -1)

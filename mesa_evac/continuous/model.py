@@ -14,6 +14,7 @@ from mesa_evac.continuous.arrivals import Arrivals
 from mesa_evac.continuous.parameters import ContinuousParameters
 from mesa_evac.continuous.physics import Physics
 from mesa_evac.continuous.spreading import Spreading
+from mesa_evac.continuous.storeys import check_runout, pace_stairs
 from mesa_evac.continuous.watchdog import Watchdog
 from mesa_evac.crowd.crowd import Crowd
 from mesa_evac.crowd.enrolment import warn_of_idle_traits
@@ -21,6 +22,7 @@ from mesa_evac.crowd.knowledge import LEVELS
 from mesa_evac.crowd.navigator import Navigator
 from mesa_evac.crowd.scene import Scene
 from mesa_evac.errors import InputError
+from mesa_evac.geometry.atlas import places
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.groups import CLASS_KEYS, Group
 from mesa_evac.kernels.bodies.bookkeeping import take_census
@@ -45,6 +47,7 @@ class ContinuousModel(EvacuationModel):
         super().__init__(plan, groups, **kwargs)
         parameters, crowd, world = self.parameters, self.internals.roster, self._world
         assert isinstance(crowd, Crowd)
+        check_runout(parameters, world.atlas)
         navigator = Navigator(
             world,
             crowd,
@@ -73,7 +76,10 @@ class ContinuousModel(EvacuationModel):
         return self._remaining
 
     def snapshot(self) -> pd.DataFrame:
-        """``id, x, y, orientation, vx, vy, radius, mass, pressure`` of everyone inside now."""
+        """``id, x, y, orientation, vx, vy, radius, mass, pressure`` of everyone inside now.
+
+        With storeys, it also has ``z, storey, stair``.
+        """
         return pd.DataFrame(self._snapshot_columns())
 
     def _new_roster(self, rules: Sequence[Any]) -> Crowd:
@@ -99,6 +105,7 @@ class ContinuousModel(EvacuationModel):
     def _follow(self, parameters: Any, names: list[str]) -> None:
         if "stop_after" in names and (parameters.stop_after or np.inf) <= self.evacuated:
             raise InputError(f"stop_after = {parameters.stop_after}, but {self.evacuated:,} are out already.")
+        check_runout(parameters, self._world.atlas)
         super()._follow(parameters, names)
         self._physics.configure(parameters)
         self._watchdog.patience = parameters.stall_time
@@ -147,6 +154,8 @@ class ContinuousModel(EvacuationModel):
         decide(self)
         parameters = self.parameters  # a rule may have changed them
         until = max(min(round(self.elapsed + parameters.step_length, 9), parameters.time_limit), self.elapsed)
+        if self._world.atlas:
+            pace_stairs(crowd, self._world.atlas)
         crowd.note_starts(self.elapsed, until)
         inside, bodies = crowd.inside, crowd.bodies
         before = crowd.position.take(inside, 0) if parameters.stop_after else None
@@ -188,7 +197,10 @@ class ContinuousModel(EvacuationModel):
             and watchdog.is_due(self.elapsed)
             and watchdog.has_stalled(self.elapsed, self._waits_until())
         ):
-            return "stalled", f"stalled at {self._clock()}: {watchdog.describe()}{self._standing()}"
+            return (
+                "stalled",
+                f"stalled at {self._clock()}: {watchdog.describe(self._world.drawn)}{self._standing()}",
+            )
         return ending
 
     def _waits_until(self) -> float:
@@ -206,8 +218,7 @@ class ContinuousModel(EvacuationModel):
         crowd, rows, (ids, position, orientation) = self._crowd, self._crowd.inside, self._frame()
         return {
             "id": ids,
-            "x": position[:, 0],
-            "y": position[:, 1],
+            **places(position, self._world.atlas),
             "orientation": orientation,
             "vx": crowd.velocity[rows, 0],
             "vy": crowd.velocity[rows, 1],

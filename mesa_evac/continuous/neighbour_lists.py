@@ -7,7 +7,8 @@ import numpy as np
 from mesa_evac.crowd.crowd import Crowd
 from mesa_evac.kernels.bodies.motion import LONGEST_MOVE, Exits
 from mesa_evac.kernels.bodies.packing import BODY, DISC, Lists, State, list_neighbours, pack, survey, unpack
-from mesa_evac.kernels.geometry.cells import sort_into_cells
+from mesa_evac.kernels.bodies.seams import copy_bodies, join_neighbours, join_walls, to_atlas, to_true
+from mesa_evac.kernels.geometry.cells import Cells, sort_into_cells
 from mesa_evac.kernels.geometry.segment_index import SegmentIndex
 from mesa_evac.kernels.threads import BLOCK, shared_out
 from mesa_evac.world.world import World
@@ -57,6 +58,17 @@ class NeighbourLists:
             room = 3 * need // 2
             neighbours, owners = (_slots(len(self.lists.discs), room) for _ in range(2))
             self.lists = self.lists._replace(neighbours=neighbours, owners=owners, neighbours_a_block=room)
+        self._finish(cells, walls, wall_range, gap, largest)
+
+    @property
+    def walls(self) -> np.ndarray:
+        """The segments that the lists name."""
+        return self._world.sight.segments
+
+    def _finish(
+        self, cells: Cells, walls: SegmentIndex, wall_range: float, gap: float, largest: float
+    ) -> None:
+        """One floor needs no more."""
 
     @property
     def longest_move(self) -> float:
@@ -86,6 +98,53 @@ class NeighbourLists:
         self.lists = _allocate(
             bodies, max(neighbours, lists.neighbours_a_block), max(walls, lists.walls_a_block)
         )
+
+
+class JoinedLists(NeighbourLists):
+    """For storeys: the lists reach over the ends of flights, and the packed bodies are at their true x."""
+
+    def __init__(self, crowd: Crowd, world: World, gap: float, wall_gap: float) -> None:
+        super().__init__(crowd, world, gap, wall_gap)
+        self._apart = self._joined = self.lists
+        self._true_walls: tuple[np.ndarray, np.ndarray] | None = None
+
+    def build(self, threads: int, duration: float, state: State | None = None) -> None:
+        self.lists = self._apart
+        super().build(threads, duration, state)
+
+    @property
+    def walls(self) -> np.ndarray:
+        if self._true_walls is None or self._true_walls[0] is not self._world.plan.walls:
+            self._true_walls = self._world.plan.walls, self._world.atlas.true(self._world.plan.walls)
+        return self._true_walls[1]
+
+    def store(self, threads: int) -> bool:
+        to_atlas(self.count, self.lists, self._world.atlas.tiles, self._crowd.position)
+        return super().store(threads)
+
+    def _finish(
+        self, cells: Cells, walls: SegmentIndex, wall_range: float, gap: float, largest: float
+    ) -> None:
+        apart, joined, tiles, count = self.lists, self._joined, self._world.atlas.tiles, self.count
+        needs = joined.neighbours_a_block, joined.walls_a_block
+        while True:
+            if len(joined.discs) < len(apart.discs) or needs != (
+                joined.neighbours_a_block,
+                joined.walls_a_block,
+            ):
+                joined = _allocate(len(apart.discs), *needs)
+            copy_bodies(count, apart, joined)
+            neighbours = join_neighbours(count, apart, joined, tiles, cells, gap, largest)
+            found = neighbours, join_walls(count, apart, joined, tiles, walls, wall_range)
+            if found[0] <= needs[0] and found[1] <= needs[1]:
+                break
+            needs = max(needs[0], 3 * found[0] // 2, BLOCK), max(needs[1], 3 * found[1] // 2, BLOCK)
+        self._apart, self._joined, self.lists = apart, joined, joined
+        to_true(count, joined, tiles)
+
+
+def neighbour_lists(crowd: Crowd, world: World, gap: float, wall_gap: float) -> NeighbourLists:
+    return (JoinedLists if world.atlas else NeighbourLists)(crowd, world, gap, wall_gap)
 
 
 def _slots(bodies: int, a_block: int) -> np.ndarray:

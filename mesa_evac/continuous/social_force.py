@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
+from pydantic import model_validator
 
 from mesa_evac.continuous.model import ContinuousModel
-from mesa_evac.continuous.neighbour_lists import NeighbourLists
+from mesa_evac.continuous.neighbour_lists import neighbour_lists
 from mesa_evac.continuous.parameters import ContinuousParameters
 from mesa_evac.continuous.physics import Physics, for_threads
 from mesa_evac.continuous.steering import Steering
@@ -37,7 +38,15 @@ HELBING: dict[str, Any] = {
 """The physics of escape panic (Helbing, Farkas and Vicsek, 2000), which the presets start from."""
 
 
+_EVERYDAY_GAP, _EVERYDAY_TREAD = 0.15, 0.13
+"""Seconds that the everyday public adds to the time gap, and the tread with which a stair passes as many."""
+
+
 class SocialForceParameters(ContinuousParameters):
+    population: Literal["volunteers", "everyday"] = parameter(
+        "volunteers",
+        "Young volunteers pass doors briskly. The everyday public keeps more distance, as in drills.",
+    )
     time_gap: float = parameter(
         0.181,
         "Time gap that people in a crush keep to the one ahead.",
@@ -99,7 +108,16 @@ class SocialForceParameters(ContinuousParameters):
     )
 
     def manner(self) -> Manner:
-        return super().manner()._replace(time_gap=self.time_gap, time_gap_growth=self.time_gap_growth)
+        manner = super().manner()._replace(time_gap=self.time_gap, time_gap_growth=self.time_gap_growth)
+        if self.population == "everyday":
+            return manner._replace(time_gap=self.time_gap + _EVERYDAY_GAP, tread=_EVERYDAY_TREAD)
+        return manner
+
+    @model_validator(mode="after")
+    def _keeps_distance(self) -> Self:
+        if self.population == "everyday" and not self.steering:
+            raise ValueError('population = "everyday" is a way of steering. Set steering = true too')
+        return self
 
 
 class Discs(Physics):
@@ -117,7 +135,7 @@ class Discs(Physics):
         if not parameters.steering:
             self._crowd.pace[:], self._crowd.swerve[:], self._crowd.slimness[:] = 1.0, 0.0, 1.0
         margin = float(laws.wall_margin)
-        self._neighbours = NeighbourLists(
+        self._neighbours = neighbour_lists(
             self._crowd, self._world, laws.people.reach, laws.walls.reach + margin
         )
         self._softness = min(parameters.repulsion_range, parameters.wall_range + margin)
@@ -128,7 +146,7 @@ class Discs(Physics):
         neighbours.build(threads, stop - now)
         longest_move = min(self._softness, neighbours.longest_move)
         limits = parameters.time_step, longest_move, neighbours.fastest, neighbours.leeway
-        physics = neighbours.lists, self._work_for(threads), self._laws, self._world.sight.segments, exits
+        physics = neighbours.lists, self._work_for(threads), self._laws, neighbours.walls, exits
         return for_threads(advance, threads)(threads, neighbours.count, *physics, now, stop, *limits)
 
     def _work_for(self, threads: int) -> Work:

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from mesa_evac.continuous.model import ContinuousModel
-from mesa_evac.continuous.neighbour_lists import NeighbourLists
+from mesa_evac.continuous.neighbour_lists import neighbour_lists
 from mesa_evac.continuous.parameters import ContinuousParameters
 from mesa_evac.continuous.physics import Physics, for_threads
 from mesa_evac.kernels.bodies.motion import Exits
@@ -100,7 +100,7 @@ class Rods(Physics):
     def configure(self, parameters: Any) -> None:
         super().configure(parameters)
         self._laws = _laws(parameters)
-        self._neighbours = NeighbourLists(self._crowd, self._world, 0.0, 0.0)
+        self._neighbours = neighbour_lists(self._crowd, self._world, 0.0, 0.0)
         self._tiles = np.zeros((0, 0), PAIRS)
 
     @property
@@ -129,7 +129,7 @@ class Rods(Physics):
     def _advance(self, threads: int, exits: Exits, now: float, until: float) -> float:
         crowd, neighbours = self._crowd, self._neighbours
         neighbours.build(threads, until - now, crowd.state._replace(radius=crowd.column("reach", 0.0)))
-        physics = neighbours.lists, self._work_for(threads), self._laws, self._world.sight.segments, exits
+        physics = neighbours.lists, self._work_for(threads), self._laws, neighbours.walls, exits
         run = for_threads(advance, threads)
         return run(threads, neighbours.count, *physics, now, until, self._step, neighbours.leeway)
 

@@ -13,9 +13,10 @@ from shapely.geometry.base import BaseGeometry
 from mesa_evac.crowd.enrolment import known_exits
 from mesa_evac.crowd.scene import Scene
 from mesa_evac.errors import InputError
+from mesa_evac.geometry.atlas import where
 from mesa_evac.geometry.placement import Region
+from mesa_evac.geometry.readers.files import about
 from mesa_evac.geometry.routing import size_classes
-from mesa_evac.geometry.shapes import place as spot
 from mesa_evac.geometry.shapes import reaches_further
 from mesa_evac.groups import Group
 
@@ -42,7 +43,7 @@ def start_parties(scene: Scene, group: Group, rows: np.ndarray, label: str) -> l
 
 def reentry_parties(scene: Scene, rows: np.ndarray) -> list[Party]:
     parties = []
-    for own, radius, area in _by_floor(scene, rows, None, scene.parameters.reentry_area):
+    for own, radius, area in _by_floor(scene, rows, None, _reentry_area(scene)):
         if area.area == 0:
             raise InputError(
                 f"reentry_area has no spot off the walls with a way to an exit, for {_body(radius)}. "
@@ -52,15 +53,24 @@ def reentry_parties(scene: Scene, rows: np.ndarray) -> list[Party]:
     return parties
 
 
+def _reentry_area(scene: Scene) -> BaseGeometry:
+    with about("reentry_area"):
+        return scene.world.lay(scene.parameters.reentry_area, None)
+
+
 def check_positions(scene: Scene, group: Group, rows: np.ndarray, label: str) -> None:
     crowd, points = scene.crowd, scene.crowd.position[rows]
     off = ~shapely.contains_xy(scene.world.plan.walkable, *points.T)
     if off.any():
-        raise InputError(f"{label}: the position {spot(points[off][0])} is off the walkable area. Move it.")
+        raise InputError(
+            f"{label}: the position {where(scene.world.plan, points[off][0])} is off the walkable area. "
+            "Move it."
+        )
     for name, shape in scene.world.plan.exits.items():
         if shape.area > 0 and (within := shapely.contains_xy(shape, *points.T)).any():
             raise InputError(
-                f"{label}: the position {spot(points[within][0])} is inside exit {name!r}. Move it out."
+                f"{label}: the position {where(scene.world.plan, points[within][0])} is inside exit "
+                f"{name!r}. Move it out."
             )
     exits = _exits_needed(scene, group, rows)
     for router, own in scene.navigator.routers_of(rows):
@@ -73,7 +83,15 @@ def check_positions(scene: Scene, group: Group, rows: np.ndarray, label: str) ->
             if step is None or step.length > 2 * radius or not scene.world.plan.walkable.covers(step):
                 near = shapely.Point(point).buffer(2 * _THIN)
                 raise InputError(
-                    _no_route(scene, group, label, f"the position {spot(point)}", near, exits, radius)
+                    _no_route(
+                        scene,
+                        group,
+                        label,
+                        f"the position {where(scene.world.plan, point)}",
+                        near,
+                        exits,
+                        radius,
+                    )
                 )
 
 
@@ -124,7 +142,7 @@ def _no_start(scene: Scene, group: Group, label: str, exits: tuple[int, ...] | N
     """Why no spot of the group's area will do."""
     plan, given = scene.world.plan, group.area is not None
     area = plan.walkable.intersection(group.area) if given else plan.walkable
-    what = f"its area at {spot(group.area.centroid)}" if given else "the plan"
+    what = f"its area at {where(scene.world.plan, group.area.centroid)}" if given else "the plan"
     if area.area == 0:
         return f"{label}: {what} is off the plan. Move it onto the floor."
     standing = area.intersection(plan.walkable.buffer(-radius - 0.02))

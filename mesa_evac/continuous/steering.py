@@ -7,6 +7,7 @@ import numpy as np
 from mesa_evac.crowd.crowd import Crowd
 from mesa_evac.kernels.discs.giving_way import CLAIM, give_way
 from mesa_evac.kernels.discs.headings import FAN
+from mesa_evac.kernels.discs.images import add_images
 from mesa_evac.kernels.discs.steering import steer
 from mesa_evac.kernels.discs.walkers import HABIT, INTERVAL, VIEW, WALKER, describe, follow_out
 from mesa_evac.kernels.geometry.cells import sort_into_cells
@@ -16,6 +17,8 @@ from mesa_evac.world.world import World
 
 _describe, _steer = shared_out(describe), shared_out(steer)
 _CELL = 0.7
+_RAMP = 0.2
+"""The slope up to which a flight has no steps."""
 _NO_HABIT, _NO_CLAIM = np.zeros((), HABIT), np.zeros((), CLAIM)
 
 
@@ -49,6 +52,8 @@ class Steering:
         walkers, spots = np.empty(most, WALKER), np.empty((most, 2))
         _describe(threads, len(rows), crowd.state, crowd.route, rows, walls, now, walkers, spots)
         count = follow_out(crowd.state, self._walkers, self._last_look, now, walkers, spots, len(rows))
+        if self._world.atlas:
+            walkers, spots, count = self._with_images(walkers, spots, count)
         cells = sort_into_cells(spots, np.arange(count), _CELL)
         self._walkers = walkers = walkers.take(cells.order)
         habits, manner = crowd.column("habit", _NO_HABIT), self.manner
@@ -67,4 +72,18 @@ class Steering:
             *scratch,
             habits,
             crowd.state,
+            self._world.atlas is not None,
         )
+
+    def _with_images(
+        self, walkers: np.ndarray, spots: np.ndarray, count: int
+    ) -> tuple[np.ndarray, np.ndarray, int]:
+        atlas = self._world.atlas
+        stairs = (
+            atlas.tiles,
+            len(self._world.plan.walls) + atlas.twin,
+            self.manner.tread * (atlas.slope > _RAMP),
+        )
+        while (total := add_images(*stairs, walkers, spots, count)) > len(walkers):
+            walkers, spots = np.resize(walkers, total), np.resize(spots, (total, 2))
+        return walkers, spots, total

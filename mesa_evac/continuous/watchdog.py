@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from mesa_evac.crowd.crowd import Crowd
-from mesa_evac.geometry.shapes import place
+from mesa_evac.geometry.atlas import where
+from mesa_evac.geometry.plan import FloorPlan
 
 _HEADWAY = 0.5
 """Metres that someone must cover for the run to count as moving."""
@@ -33,11 +34,11 @@ class Watchdog:
             self._since, self._changes, self._position = now, crowd.changes, crowd.position.copy()
         return now >= self._since + self.patience - 1e-9
 
-    def describe(self) -> str:
+    def describe(self, plan: FloorPlan) -> str:
         """Where the jam is: at whoever of the stuck has the shortest way left."""
         crowd, rows = self._crowd, self._crowd.inside
         if not len(rows):
             return "those yet to arrive find no free room"
         front = crowd.position[rows[crowd.route["length"][rows].argmin()]]
         near = int((np.hypot(*(crowd.position[rows] - front).T) < 3).sum())
-        return f"{len(rows):,} are stuck, {near:,} of them within 3 m of {place(front)}"
+        return f"{len(rows):,} are stuck, {near:,} of them within 3 m of {where(plan, front)}"

@@ -10,6 +10,7 @@ import pandas as pd
 
 from mesa_evac.crowd.crowd import TRAITS, Crowd
 from mesa_evac.crowd.roster import Roster
+from mesa_evac.groups import STAIR_SPEEDS
 
 COLUMNS = ("id", "group", "agent_class", "start_x", "start_y", "start_time", "goal", "exit", "time")
 
@@ -42,6 +43,19 @@ def people_table(
     )
     table = dict(zip(COLUMNS, values, strict=True)) | {name: trait[rows] for name, trait in traits.items()}
     return pd.DataFrame(table | {name: state_values(roster, name, rows) for name in roster.states})
+
+
+def with_storeys(table: pd.DataFrame, crowd: Any, atlas: Any) -> pd.DataFrame:
+    """The table of people with true start positions, ``start_storey`` and the stair speeds."""
+    if atlas is None:
+        return table
+    laid = crowd.start_position[: crowd.count]
+    storey = pd.Series(atlas.storey_at(np.nan_to_num(laid)), dtype="str").where(~np.isnan(laid[:, 0]))
+    table.insert(COLUMNS.index("start_time"), "start_storey", storey)
+    return table.assign(
+        start_x=atlas.true(laid)[:, 0],
+        **{name: getattr(crowd, name)[: crowd.count].copy() for name in STAIR_SPEEDS},
+    )
 
 
 def biography(crowd: Crowd) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:

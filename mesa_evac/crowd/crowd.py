@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from mesa_evac.crowd.roster import Roster
+from mesa_evac.groups import STAIR_SPEEDS
 from mesa_evac.kernels.bodies.packing import GONE, INSIDE, LEAVING, State
 from mesa_evac.kernels.routes.ways import ROUTE, STAYS
 
@@ -38,6 +39,7 @@ _DEFAULTS: dict[str, Any] = {
     **dict.fromkeys(("exit", "known", "heard_of", "chosen", "aim", "leg", "goal", "learned"), np.int32(-1)),
     **dict.fromkeys(("hearing_radius", "set_off"), np.nan),
     **dict.fromkeys(("drive", "pace", "slimness"), 1.0),
+    **dict.fromkeys(STAIR_SPEEDS, 0.0),
     "status": np.int8(GONE),
     **dict.fromkeys(("knowledge", "intent", "by_hand"), np.int8(0)),
     **dict.fromkeys(("arrived", "no_way", "has_turned", "stranded"), False),
@@ -55,6 +57,8 @@ class Crowd(Roster):
     radius: np.ndarray
     mass: np.ndarray
     desired_speed: np.ndarray
+    stair_speed_up: np.ndarray
+    stair_speed_down: np.ndarray
     drive: np.ndarray
     """What rules and intentions multiply the desired speed by, in this step."""
     pace: np.ndarray

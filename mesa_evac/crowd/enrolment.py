@@ -19,7 +19,7 @@ from mesa_evac.crowd.traits import CHANGEABLE
 from mesa_evac.crowd.views import Trait
 from mesa_evac.declared import adopt_defaults
 from mesa_evac.errors import InputError, shorten
-from mesa_evac.groups import Group, Traits
+from mesa_evac.groups import STAIR_SPEEDS, Group, Traits
 
 
 def enrol(scene: Scene, group: Group, number: int) -> np.ndarray:
@@ -96,12 +96,16 @@ def _give_traits(scene: Scene, group: Group, rows: np.ndarray) -> None:
     """A group's value comes before that of a class, and that before the model's."""
     crowd = scene.crowd
     crowd.desired_speed[rows] = scene.bodies.usual_speed
-    for trait in TRAITS:
+    for trait in (*TRAITS, *STAIR_SPEEDS):
         source, values = group.source_of(trait, scene.parameters), getattr(crowd, trait)
         if trait in group.model_fields_set:
             scene.bodies.require(trait)
         if getattr(source, trait) is not None:
             values[rows] = source.draw(trait, group.count, scene.stream(trait))
+        if trait in STAIR_SPEEDS and trait not in source.model_fields_set:
+            values[rows] = np.minimum(
+                values[rows], np.where(crowd.desired_speed[rows], crowd.desired_speed[rows], np.inf)
+            )
         for number in () if trait in group.model_fields_set else np.unique(crowd.kind[rows]).tolist():
             if (default := _class_default(crowd.kinds[number], trait)) is not None:
                 scene.bodies.require(trait)

@@ -61,12 +61,13 @@ class _Survey:
 
 
 class Exploration:
-    """Viewpoints lie on a grid, beside the corners and before the exits."""
+    """Viewpoints lie on a grid, beside the corners and before the exits. Each tile has its own."""
 
-    def __init__(self, crowd: Crowd, world: World) -> None:
-        self._crowd, self._world = crowd, world
+    def __init__(self, crowd: Crowd, world: World, tile: int) -> None:
+        self._crowd, self._world, self._tile = crowd, world, tile
+        plan = world.atlas.pieces[tile] if world.atlas else world.drawn
         self._clearance = min(clearance_for(float(crowd.radius[: crowd.count].min())), 0.21)
-        self.points, self._even, self._exit_at, self._spacing = _viewpoints(world.drawn, self._clearance)
+        self.points, self._even, self._exit_at, self._spacing = _viewpoints(plan, self._clearance)
         self._surveys: dict[frozenset[int], _Survey] = {}
 
     def next_points(
@@ -76,8 +77,13 @@ class Exploration:
 
         They keep one until they see it.
         """
+        if not len(self.points):
+            return np.full((len(rows), 2), np.nan)
         crowd, survey = self._crowd, self._survey()
-        seen, goal = crowd.column("seen", np.zeros(len(self.points), bool)), crowd.column("viewpoint", -1)
+        seen, goal = (
+            crowd.column(f"seen_{self._tile}", np.zeros(len(self.points), bool)),
+            crowd.column(f"viewpoint_{self._tile}", -1),
+        )
         give_up_at, standpoint = crowd.column("viewpoint_until", 0.0), np.empty(len(rows), int)
         look_round(
             rows, crowd.position[rows], sight, self.points, self._world.sight, survey.views, seen, standpoint

@@ -10,7 +10,7 @@ import numpy as np
 
 from mesa_evac.crowd.crowd import FOLLOW, GO_TO, LEAVE, LEAVE_BY, WAIT, Crowd
 from mesa_evac.crowd.navigator import Navigator
-from mesa_evac.geometry.shapes import place
+from mesa_evac.geometry.atlas import where
 from mesa_evac.world.clock import Clock
 
 Point = tuple[float, float]
@@ -69,7 +69,7 @@ class Intentions:
         return (
             f"person {crowd.aim[row] + crowd.first_id}"
             if crowd.intent[row] == FOLLOW
-            else place(crowd.spot[row])
+            else where(self._navigator.plan, crowd.spot[row])
         )
 
     def report_no_way(self, row: int) -> None:
@@ -81,7 +81,7 @@ class Intentions:
             warnings.warn(
                 f"{kind.__name__} {row + crowd.first_id} has no way to {self.describe(row)} at "
                 f"{self._clock.now:.1f} s, and stands still: it is unreachable from "
-                f"{place(crowd.position[row])}.",
+                f"{where(self._navigator.plan, crowd.position[row])}.",
                 stacklevel=2,
             )
 

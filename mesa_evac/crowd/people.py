@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import shapely
@@ -97,6 +97,8 @@ class People:
         if name in ("mass", "pressure"):
             self._scene.bodies.require(name)
         values = getattr(self._crowd, name).take(self._rows, 0)
+        if name == "position":
+            values = self._scene.world.true(values)
         if name == "hearing_radius":
             values = np.where(np.isnan(values), self.perception_radius, values)
         if name in CHANGEABLE:
@@ -166,6 +168,17 @@ class People:
     def sight(self) -> np.ndarray:
         """How far each person sees: their perception radius, or less in the smoke where they are."""
         return self._scene.perception.near_senses.sight[self.places]
+
+    @property
+    def has_stairs(self) -> bool:
+        """Whether the plan is a ``Building`` with any."""
+        return bool(self._scene.world.atlas and self._scene.world.atlas.flights)
+
+    @property
+    def storey(self) -> np.ndarray:
+        """The name of each person's storey; on stairs, that of the one below. None without storeys."""
+        atlas = self._scene.world.atlas
+        return atlas.storey_at(self._crowd.position[self._rows]) if atlas else np.full(len(self), None)
 
     # Other people
 
@@ -238,7 +251,7 @@ class People:
     @property
     def exit_positions(self) -> np.ndarray:
         """The middle of each exit."""
-        return self._scene.world.exit_positions
+        return self._scene.world.true(self._scene.world.exit_positions)
 
     @property
     def last_route(self) -> tuple[np.ndarray, np.ndarray]:
@@ -281,29 +294,61 @@ class People:
         who = (sets >= 0).nonzero()[0]
         return self.spread(who, self._scene.navigator.ways(self._rows[who], sets[who]), 0.0)
 
-    def heading_to(self, points: np.ndarray, where: np.ndarray | None = None) -> np.ndarray:
+    def heading_to(
+        self, points: np.ndarray, where: np.ndarray | None = None, storey: str | None = None
+    ) -> np.ndarray:
         """The unit vector along the shortest way to a point of the floor each; zero where there is none."""
         who = self._who(where)
-        who = who[self._crowd.intent[self._rows[who]] < WAIT]
         points = self._checked("points", points, len(self), 2)[who].astype(float)
         if not np.isfinite(points).all():
             raise RuleError("heading_to needs finite points")
-        headings = self._scene.navigator.ways_to_points(self._rows[who], points, points)
-        self._crowd.route["exit"][self._rows[who]] = -1
-        return self.spread(who, headings)
+        if self._scene.world.atlas or storey is not None:
+            points[:] = np.reshape(
+                [
+                    self._scene.lay(row, x, y, storey)
+                    for row, (x, y) in zip(self._rows[who], points, strict=True)
+                ],
+                (-1, 2),
+            )
+        return self._heading_to(who, points)
 
-    def unseen(self, room_cost: float, where: np.ndarray | None = None) -> np.ndarray:
-        """Let each look round, and give the nearest point beyond what they have ever seen; NaN for none.
+    def heading_to_unseen(self, room_cost: float, where: np.ndarray, looking: np.ndarray) -> np.ndarray:
+        """The same for the nearest point beyond what each has ever seen.
+
+        Those who are ``looking`` choose it anew.
 
         A point in a room counts as ``room_cost`` metres further than one in a corridor.
         """
-        who = self._who(where)
-        if not len(who):
-            return np.full((len(self), 2), np.nan)
-        points = self._scene.exploration.next_points(
-            self._rows[who], self.sight[who], room_cost, self.rng, self.time
+        scene, spots = self._scene, self._crowd.column("unseen_spot", (np.nan, np.nan))
+        who, due = self._who(where), self._who(where & looking)
+        tiles = scene.tile_of(self._rows[due])
+        for tile in np.unique(tiles).tolist():
+            own = due[tiles == tile]
+            found = scene.exploration(tile).next_points(
+                self._rows[own], self.sight[own], room_cost, self.rng, self.time
+            )
+            spots[self._rows[own]] = found
+        return self._heading_to(who, spots[self._rows[who]])
+
+    def heading_to_stairs(self, where: np.ndarray, looking: np.ndarray) -> np.ndarray:
+        """The same for the flight that each searcher takes. Those who are ``looking`` may choose one."""
+        who, scene = self._who(where), self._scene
+        if not (self.has_stairs and len(who)):
+            return np.zeros((len(self), 2))
+        rows, perception = self._rows[who], cast("Any", scene.perception)
+        points = scene.stair_search.next_points(rows, looking[who], perception, self.time)
+        heading = self._heading_to(who, points)
+        scene.stair_search.give_up(
+            rows[~np.isnan(points[:, 0]) & np.isinf(self._crowd.route["length"][rows])]
         )
-        return self.spread(who, points, np.nan)
+        return heading
+
+    def _heading_to(self, who: np.ndarray, laid: np.ndarray) -> np.ndarray:
+        free = (self._crowd.intent[self._rows[who]] < WAIT) & ~np.isnan(laid[:, 0])
+        rows = self._rows[who[free]]
+        headings = self._scene.navigator.ways_to_points(rows, laid[free], laid[free])
+        self._crowd.route["exit"][rows] = -1
+        return self.spread(who[free], headings)
 
     def way_to_spot(self, exits: np.ndarray, spots: np.ndarray) -> np.ndarray:
         """From each person to a spot near an exit, in metres; along the route while walls are in between."""
@@ -318,6 +363,8 @@ class People:
         who = ((exits >= 0) & ~fresh).nonzero()[0]
         self._scene.navigator.ways(self._rows[who], exits[who])
         self._routed[who] = True
+        if atlas := self._scene.world.atlas:
+            spots = spots + np.outer(atlas.shift[self._scene.tile_of(self._rows)], (1, 0))
         ways_to_spots(self._rows, exits, crowd.route, crowd.position, crowd.target, spots, way)
         return way
 
@@ -357,8 +404,8 @@ class People:
             raise RuleError("nobody can follow themselves")
         self._scene.intentions.follow(self._rows[who], leaders)
 
-    def go_to(self, points: np.ndarray, where: np.ndarray | None = None) -> None:
-        """To one point for all, or to one each."""
+    def go_to(self, points: np.ndarray, where: np.ndarray | None = None, storey: str | None = None) -> None:
+        """To one point for all, or to one each. By default it is on each person's own storey."""
         who, points = self._who(where), np.asarray(points, float)
         points = self._checked(
             "points", np.tile(points, (len(self), 1)) if points.ndim == 1 else points, len(self), 2
@@ -366,7 +413,7 @@ class People:
         if (off := ~shapely.intersects_xy(self.model.plan.walkable, *points.T)).any():
             raise RuleError(f"the target {place(points[off][0])} is off the walkable area")
         for row, (x, y) in zip(self._rows[who].tolist(), points.tolist(), strict=True):
-            self._scene.intentions.go_to(row, ((x, y),))
+            self._scene.intentions.go_to(row, (self._scene.lay(row, x, y, storey),))
 
     @property
     def arrived(self) -> np.ndarray:
@@ -384,7 +431,7 @@ class People:
     @property
     def nearest_wall(self) -> np.ndarray:
         """The nearest point of a wall within each perception radius; NaN for none."""
-        return self._scene.perception.nearest_walls.take(self.places, 0)
+        return self._scene.world.true(self._scene.perception.nearest_walls.take(self.places, 0))
 
     @property
     def outlines(self) -> WallOutlines:

@@ -31,7 +31,7 @@ _VECTORS = ("position", "velocity", "direction")
 class Person(Member):
     """The view of one row. ``Pedestrian`` adds the default rule.
 
-    A *target* is another person, a point or the name of an exit.
+    A *target* is another person, a point or the name of an exit. A point is ``(x, y)`` or ``(x, y, storey)``.
     """
 
     behaviours: ClassVar[Sequence[Behaviour]] = ()
@@ -73,6 +73,8 @@ class Person(Member):
             setattr(self, name, value)
 
     desired_speed = Trait("desired_speed")
+    stair_speed_up = Trait("stair_speed_up")
+    stair_speed_down = Trait("stair_speed_down")
     radius = Trait("radius")
     mass = Trait("mass")
     perception_radius = Trait("perception_radius")
@@ -82,11 +84,13 @@ class Person(Member):
     @property
     def position(self) -> np.ndarray:
         """The centre, in metres."""
-        return self._vector("position")
+        return Vector.of(
+            self._scene.world.true(self._scene.crowd.position[self._row]), partial(setattr, self, "position")
+        )
 
     @position.setter
     def position(self, value: Any) -> None:
-        self._scene.put(self._row, *self._on_floor("position", value))
+        self._scene.put(self._row, *self._on_floor("position", *self._laid("position", value)))
 
     @property
     def velocity(self) -> np.ndarray:
@@ -110,7 +114,7 @@ class Person(Member):
     @property
     def pos(self) -> tuple[float, float]:
         """Mesa's name for the position."""
-        return tuple(self._scene.crowd.position[self._row].tolist())
+        return tuple(self._scene.world.true(self._scene.crowd.position[self._row]).tolist())
 
     @pos.setter
     def pos(self, value: Sequence[float] | None) -> None:
@@ -161,7 +165,7 @@ class Person(Member):
         """The nearest point of a wall within the perception radius."""
         perception = self._scene.perception
         point = perception.nearest_walls[perception.places[self._row]].copy() if self.inside else None
-        return None if point is None or math.isnan(point[0]) else point
+        return None if point is None or math.isnan(point[0]) else self._scene.world.true(point)
 
     @property
     def visible_exits(self) -> list[str]:
@@ -211,6 +215,12 @@ class Person(Member):
         return crowd.start_time.item(row) <= self._scene.clock.now and crowd.intent.item(row) != WAIT
 
     @Computed
+    def storey(self) -> str | None:
+        """The name of the person's storey; on stairs, that of the one below. None without storeys."""
+        atlas = self._scene.world.atlas
+        return atlas.storey_at(self._scene.crowd.position[self._row]) if atlas else None
+
+    @Computed
     def smoke(self) -> float:
         """The extinction coefficient where the person is, in 1/m."""
         perception = self._scene.perception
@@ -243,13 +253,13 @@ class Person(Member):
         """How many the person can see who are held up on their way to this exit, and nearer to it."""
         return self._scene.queries.queue_at(self._row, self.model.plan.exit_index(exit))
 
-    def go_to(self, points: Any) -> None:
-        """Walk to a point, or to several in turn, and stand there."""
+    def go_to(self, points: Any, storey: str | None = None) -> None:
+        """Walk to a point, or to several in turn, and stand there. ``storey`` is for those that name none."""
         several = isinstance(points, list | tuple | np.ndarray) and len(points) > 0 and np.ndim(points[0]) > 0
-        tour = tuple(self._pair("the target", point) for point in (points if several else [points]))
+        tour = tuple(self._laid("the target", point, storey) for point in (points if several else [points]))
         if tour != self._scene.intentions.tours.get(self._row):
             for point in tour:
-                self._on_floor("the target", point)
+                self._on_floor("the target", *point)
         self._scene.intentions.go_to(self._row, tour)
 
     def follow(self, person: Person) -> None:
@@ -273,7 +283,9 @@ class Person(Member):
             exit = self.model.plan.exit_index(target)
             return self._turn(navigator.ways(np.array([self._row]), np.array([exit]))[0], ROUTED)
         point = self._point(target)
-        if not isinstance(target, Person) and not shapely.intersects_xy(self.model.plan.walkable, *point):
+        if not isinstance(target, Person) and not shapely.intersects_xy(
+            self._scene.world.drawn.walkable, *point
+        ):
             warnings.warn(
                 f"{type(self).__name__} heads for {place(point)}, which is off the floor.", stacklevel=2
             )
@@ -325,12 +337,22 @@ class Person(Member):
         return other.internals[1]
 
     def _point(self, target: Any) -> tuple[float, float]:
-        return target.pos if isinstance(target, Person) else self._pair("the target", target)
+        if isinstance(target, Person):
+            return tuple(self._scene.crowd.position[self._row_of(target, "a question")].tolist())
+        return self._laid("the target", target)
 
-    def _on_floor(self, name: str, value: Any) -> tuple[float, float]:
+    def _laid(self, name: str, value: Any, storey: str | None = None) -> tuple[float, float]:
+        if isinstance(value, list | tuple) and len(value) == 3 and isinstance(value[2], str):
+            *value, storey = value
         x, y = self._pair(name, value)
+        try:
+            return self._scene.lay(self._row, x, y, storey)
+        except InputError as error:
+            raise self._error(f"{name}: {str(error).rstrip('.')}") from None
+
+    def _on_floor(self, name: str, x: float, y: float) -> tuple[float, float]:
         test = shapely.contains_xy if name == "position" else shapely.intersects_xy
-        if not test(self.model.plan.walkable, x, y):
+        if not test(self._scene.world.drawn.walkable, x, y):
             raise self._error(f"{name} = ({x:g}, {y:g}) is off the walkable area")
         return x, y
 

@@ -7,8 +7,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import shapely
 
-from mesa_evac.crowd.crowd import WAIT, Crowd
+from mesa_evac.crowd.crowd import GO_TO, WAIT, Crowd
 from mesa_evac.crowd.exploration import Exploration
 from mesa_evac.crowd.intentions import Intentions
 from mesa_evac.crowd.knowledge import Knowledge
@@ -17,6 +18,8 @@ from mesa_evac.crowd.news import News
 from mesa_evac.crowd.perception import Perception
 from mesa_evac.crowd.queries import Queries
 from mesa_evac.crowd.signs import Signs
+from mesa_evac.crowd.stair_search import StairSearch
+from mesa_evac.crowd.storey_perception import StoreyPerception
 from mesa_evac.seeds import RandomStreams
 from mesa_evac.world.clock import Clock
 from mesa_evac.world.smoke import speed_factor
@@ -84,6 +87,7 @@ class Scene:
         self._signs = Signs(crowd, world, navigator, self.knowledge) if world.signs else None
         self.deciding = False
         self._queries: Queries | None = None
+        self._explorations: dict[int, Exploration] = {}
 
     @property
     def queries(self) -> Queries:
@@ -100,13 +104,37 @@ class Scene:
 
     def perceive(self) -> Perception:
         """A look that is not kept, for those who only watch the run."""
-        return Perception(
+        return (StoreyPerception if self.world.atlas else Perception)(
             self.crowd, self.world, self.clock.now, walls_block_hearing=self.parameters.walls_block_hearing
         )
 
+    def exploration(self, tile: int) -> Exploration:
+        if tile not in self._explorations:
+            self._explorations[tile] = Exploration(self.crowd, self.world, tile)
+        return self._explorations[tile]
+
     @cached_property
-    def exploration(self) -> Exploration:
-        return Exploration(self.crowd, self.world)
+    def stair_search(self) -> StairSearch:
+        return StairSearch(self.crowd, self.world.atlas)
+
+    def tile_of(self, rows: Any) -> Any:
+        """0 for all on one floor."""
+        position = self.crowd.position[rows]
+        return self.world.atlas.tile_at(position) if self.world.atlas else np.zeros(position.shape[:-1], int)
+
+    def lay(self, row: int, x: float, y: float, storey: str | None) -> tuple[float, float]:
+        """A point that a person names, in the atlas.
+
+        Without a storey it is the one that they are already going to, or on their own storey, or on the only
+        one that it fits.
+        """
+        if self.world.atlas and storey is None and self.crowd.intent[row] == GO_TO:
+            for laid in self.intentions.tours[row]:
+                if math.dist(self.world.true(np.array(laid)), (x, y)) < 1e-9:
+                    return laid
+        if self.world.atlas is None and storey is None:
+            return x, y
+        return self.world.lay(shapely.Point(x, y), storey, near=int(self.tile_of(row))).coords[0]
 
     def take_in_building(self) -> None:
         """Before the rules of a step: feel the smoke, notice doors, and read signs."""

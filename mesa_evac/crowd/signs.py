@@ -18,7 +18,10 @@ class Signs:
     def __init__(self, crowd: Crowd, world: World, navigator: Navigator, knowledge: Knowledge) -> None:
         self._crowd, self._navigator, self._knowledge = crowd, navigator, knowledge
         self._signs = np.array(
-            [(*s.position, *s.normal, s.reach, SHINES if s.lit else SHOWS) for s in world.signs]
+            [
+                (*spot, *s.normal, s.reach, SHINES if s.lit else SHOWS)
+                for s, spot in zip(world.signs, world.sign_positions, strict=True)
+            ]
         )
         self._exits = np.array([world.drawn.exit_index(sign.exit) for sign in world.signs])
         self._noticed = np.array([sign.noticed for sign in world.signs])

@@ -8,9 +8,17 @@ import numpy as np
 
 from mesa_evac.crowd.scene import Scene
 from mesa_evac.errors import RuleError, shorten
-from mesa_evac.groups import Traits
+from mesa_evac.groups import STAIR_SPEEDS, Traits
 
-CHANGEABLE = ("desired_speed", "radius", "mass", "perception_radius", "hearing_radius", "start_delay")
+CHANGEABLE = (
+    "desired_speed",
+    "radius",
+    "mass",
+    "perception_radius",
+    "hearing_radius",
+    "start_delay",
+    *STAIR_SPEEDS,
+)
 DECLARED = {declared.name: declared for declared in Traits.declarations()}
 
 

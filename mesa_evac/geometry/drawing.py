@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
+from mesa_evac.geometry.panels import panels_of
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.shapes import rings
 
@@ -41,9 +42,23 @@ def area_path(area: BaseGeometry) -> Any:
 
 
 def draw_plan(axes: Axes, plan: FloorPlan) -> None:
-    """Draw the floor, its walls and its named exits."""
+    """Draw the floor, its walls and its named exits. Storeys go side by side."""
     from matplotlib.collections import LineCollection
 
+    if plan.atlas:
+        panels = panels_of(plan)
+        axes.add_collection(
+            LineCollection(list(panels.steps.reshape(-1, 2, 2)), colors="#8a8a8a", linewidths=0.5)
+        )
+        for name, x, y in panels.titles:
+            size = 9 if len(panels.titles) < 10 else 6
+            axes.annotate(
+                literal(name[:40]), (x, y), (0, 2), textcoords="offset points", fontsize=size, weight="bold"
+            )
+        draw_plan(axes, panels.plan)
+        axes.set(xticks=[], yticks=[], xlabel="", ylabel="")
+        axes.margins(0.04, 0.08)
+        return
     axes.set_facecolor("#e4e4e4")
     draw_area(axes, plan.walkable, facecolor="white", edgecolor="none", zorder=0)
     axes.add_collection(LineCollection(list(plan.walls.reshape(-1, 2, 2)), colors="#333333", linewidths=0.8))

@@ -74,7 +74,7 @@ def check_exit_shape(name: str, shape: BaseGeometry) -> None:
 
 def _fit_line(line: np.ndarray, walkable: BaseGeometry, walls: np.ndarray) -> np.ndarray:
     """A door in the walls that the line mostly runs along; else the part of it that is on the floor."""
-    door, beside = _door_in_wall(line, walls)
+    door, beside = door_in_wall(line, walls)
     whole = shapely.LineString(line.reshape(2, 2))
     if not len(door):
         return line_segments(whole.intersection(walkable))
@@ -99,12 +99,12 @@ def _fit_area(shape: BaseGeometry, walkable: BaseGeometry, walls: np.ndarray) ->
         return [outline]
     # A doorstep behind the wall, or a mat just before it: the nearest stretch of wall is the door.
     edges = segments(rings(shapely.simplify(shape, 1e-9)))
-    doors = np.vstack([np.empty((0, 4)), *(_door_in_wall(edge, walls)[0] for edge in edges)])
+    doors = np.vstack([np.empty((0, 4)), *(door_in_wall(edge, walls)[0] for edge in edges)])
     distance = shapely.distance(shapely.points((doors[:, :2] + doors[:, 2:]) / 2), shape)
     return [outline, doors[distance <= distance.min(initial=np.inf) + SNAP_DISTANCE / 5]]
 
 
-def _door_in_wall(line: np.ndarray, walls: np.ndarray) -> tuple[np.ndarray, BaseGeometry]:
+def door_in_wall(line: np.ndarray, walls: np.ndarray) -> tuple[np.ndarray, BaseGeometry]:
     """The nearest walls that a line runs along, and the stretches of the line that they lie beside."""
     _, pieces, spans, distance = _alongside(line, walls, SNAP_DISTANCE)
     middle = spans.mean(axis=1)[:, None]

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import shapely
+from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
 from mesa_evac.errors import InputError, shorten, suggestion
@@ -35,6 +36,11 @@ class FloorPlan:
         exit_segments: Rows of ``x1, y1, x2, y2`` that count as leaving when crossed.
         exit_of_segment: For each of those, its exit's place in ``exit_names``.
     """
+
+    atlas: Any = None
+    """Not public: how the storeys of a ``Building`` are laid out."""
+    screens = np.empty((0, 4))
+    """Not public: lines that end a straight way or a line of sight, though they are no walls."""
 
     def __init__(
         self, walkable: str | BaseGeometry, exits: Mapping[str, str | BaseGeometry] | None = None
@@ -86,6 +92,26 @@ class FloorPlan:
     def with_exits(self, exits: Mapping[str, str | BaseGeometry]) -> FloorPlan:
         """A plan with these exits added, or put in place of those of the same name."""
         return FloorPlan(self.walkable, {**self.exits, **exits})
+
+    def moved(self, dx: float, dy: float) -> FloorPlan:
+        """The same plan in another place."""
+        plan = FloorPlan.of_parts([self])
+        plan.walkable = translate(self.walkable, dx, dy)
+        plan.exits = {name: translate(shape, dx, dy) for name, shape in self.exits.items()}
+        plan.walls, plan.exit_segments = (
+            rows + np.tile((dx, dy), 2) for rows in (self.walls, self.exit_segments)
+        )
+        return plan
+
+    @staticmethod
+    def of_parts(plans: Sequence[FloorPlan]) -> FloorPlan:
+        """Not public: plans that lie apart, and whose exits are numbered as in the whole, as one."""
+        whole = object.__new__(FloorPlan)
+        whole.walkable = shapely.multipolygons(shapely.get_parts([plan.walkable for plan in plans]))
+        whole.exits = {name: shape for plan in plans for name, shape in plan.exits.items()}
+        for name in ("walls", "exit_segments", "exit_of_segment"):
+            setattr(whole, name, np.concatenate([getattr(plan, name) for plan in plans]))
+        return whole
 
     def plain(self) -> dict[str, Any]:
         """The constructor's arguments as text, in full precision."""

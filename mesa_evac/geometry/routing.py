@@ -13,11 +13,12 @@ from shapely.geometry.base import BaseGeometry
 
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.shapes import line_segments, parts
+from mesa_evac.geometry.stair_links import StairLinks, edge_stretches, nearest_points
 from mesa_evac.geometry.waypoints import MOST_TURN, SLACK, find_waypoints
 from mesa_evac.kernels.geometry.segment_index import index_segments, is_clear
 from mesa_evac.kernels.geometry.segments import BEHIND, unit_vector
 from mesa_evac.kernels.routes.points import link_point, measure_walks, straight_way
-from mesa_evac.kernels.routes.ways import STAYS, Graph, best_anchor, link_anchors, measure_ways
+from mesa_evac.kernels.routes.ways import STAYS, Graph, best_anchor, link_anchors, measure_ways, over_the_edge
 
 _KEPT_FOR_POINTS = 1_000_000
 """Entries of a table that hold ways to points. The least recently used are dropped."""
@@ -49,12 +50,15 @@ class Router:
     ) -> None:
         self.plan, self.corners = plan, np.empty(0) if corners is None else corners
         shapely.prepare(plan.walkable)
-        self.walls = index_segments(plan.walls, plan.bounds, clearance)
+        self.walls = index_segments(np.vstack([plan.walls, plan.screens]), plan.bounds, clearance)
         points, turns, owners, horizon = find_waypoints(plan, clearance)
-        targets, self._exit_of_target = _targets(plan, clearance, inset)
+        targets, self._exit_of_target, seam_of = _targets(plan, clearance, inset)
         anchors = np.vstack([np.hstack([points, points]), targets])
         corner_at = np.vstack([np.column_stack([owners, owners]), _corners_at(targets, corners, clearance)])
-        self.graph = Graph(anchors, turns, corner_at.astype(np.int32), float(clearance), horizon)
+        strips = _strips(plan, points, targets)
+        self.graph = Graph(anchors, turns, corner_at.astype(np.int32), float(clearance), horizon, strips)
+        seam_of = np.append(np.full(len(points), -1), seam_of)
+        self._stairs = StairLinks(plan.atlas, self.graph, seam_of) if plan.atlas else None
         self._links = self._link(self.graph)
         self._goals: dict[tuple[int, ...], int] = {}
         self._to_points: dict[tuple[float, float], int] = {}
@@ -75,20 +79,17 @@ class Router:
         key = tuple(range(len(self.plan.exits)) if exits is None else sorted(exits))
         if key not in self._goals:
             ends = len(self.graph.turns) + np.flatnonzero(np.isin(self._exit_of_target, key))
-            cost, onward = _shortest_ways(self._links, len(self.graph.anchors), ends)
+            cost, onward = self._search(self._links, len(self.graph.anchors), ends)
             self._goals[key] = goal = self._new_goal()
-            self.cost[goal], self.onward[goal], self.destination[goal] = (
-                cost,
-                onward,
-                self._destinations(onward),
-            )
+            self.cost[goal], self.destination[goal] = cost, self._destinations(onward)
+            self.onward[goal] = self._within_tiles(onward)
         return self._goals[key]
 
     def point_goal(self, point: tuple[float, float], keep: int = 1) -> int:
         """The row for the ways to a point. Those of the last ``keep`` points stay valid."""
         goal = self._to_points.pop(point, None)
         if goal is None:
-            full = len(self._to_points) > max(keep, _KEPT_FOR_POINTS // (len(self.graph.anchors) + 1))
+            full = len(self._to_points) > max(3 * keep, _KEPT_FOR_POINTS // (len(self.graph.anchors) + 1))
             goal = self._to_points.pop(next(iter(self._to_points))) if full else self._new_goal()
             (self.cost[goal], self.onward[goal]), self.destination[goal] = self._ways_to(point), STAYS
         self._to_points[point] = goal
@@ -126,7 +127,8 @@ class Router:
             # Someone standing on a waypoint must prefer the next one, though the ways are equally long.
             anchor, _ = best_anchor(self.graph, self.walls, 1.02 * self.cost[goal], x, y, 0.0, math.inf)
             if anchor >= 0:
-                dx, dy = (self.graph.anchors[anchor, :2] - start).tolist()
+                beyond = over_the_edge(self.graph, anchor) if anchor >= len(self.graph.turns) else (0, 0)
+                dx, dy = (nearest_points(start, self.graph.anchors[anchor]) + beyond - start).tolist()
         return unit_vector(dx, dy)
 
     @cached_property
@@ -149,7 +151,24 @@ class Router:
         while (count := link_anchors(graph, self.walls, links, 0)) > len(links):
             links = np.empty((count, 3))
         between_waypoints = links[:count][links[:count, 0] < len(graph.turns)]
-        return np.vstack([links[:count], between_waypoints[:, [1, 0, 2]]])
+        both_ways = np.vstack([links[:count], between_waypoints[:, [1, 0, 2]]])
+        if self._stairs is None:
+            return both_ways
+        to_stretches = np.vstack([links[:count, [1, 0, 2]], self._stairs.between_stretches(self.walls)])
+        return np.vstack([both_ways, self._stairs.arrivals(to_stretches)])
+
+    def _search(self, links: np.ndarray, anchors: int, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each flight is used one way only, or people could be sent up it and straight down again."""
+        cost, onward = _shortest_ways(links, anchors, ends)
+        if self._stairs is None:
+            return cost, onward
+        return _shortest_ways(self._stairs.without_wrong_ways(links, cost), anchors, ends)
+
+    def _within_tiles(self, onward: np.ndarray) -> np.ndarray:
+        """Whoever has come over the end of a flight plans afresh."""
+        if self._stairs is not None:
+            onward[self._stairs.edges] = -1
+        return onward
 
     def _new_goal(self) -> int:
         """A free row of the tables, which grow by doubling."""
@@ -163,12 +182,22 @@ class Router:
 
     def _ways_to(self, point: tuple[float, float]) -> tuple[np.ndarray, np.ndarray]:
         """The point is one more anchor for the search. A way ends at the last waypoint before it."""
-        count, distances = len(self.graph.anchors), np.empty(len(self.graph.turns))
+        count, distances = len(self.graph.anchors), np.full(len(self.graph.anchors), math.inf)
         link_point(self.graph, self.walls, *point, distances)
         seen = np.flatnonzero(distances < math.inf)
         links = np.column_stack([np.full(len(seen), count), seen, distances[seen]])
-        cost, onward = _shortest_ways(np.vstack([self._links, links]), count + 1, np.array([count]))
-        return cost[:count], np.where(onward == count, -1, onward)[:count]
+        over_edges = [self._stairs.arrivals(links)] if self._stairs else []
+        links = np.vstack([self._links, links[seen < len(self.graph.turns)], *over_edges])
+        cost, onward = self._search(links, count + 1, np.array([count]))
+        return cost[:count], self._within_tiles(np.where(onward == count, -1, onward)[:count])
+
+
+def _strips(plan: FloorPlan, points: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    if plan.atlas is None:
+        return np.array([[0, 0, len(points)], [0, len(points), len(points) + len(targets)]])
+    tiles = np.arange(len(plan.atlas.borders))
+    waypoints, stretches = (plan.atlas.tile_at(rows).searchsorted(tiles) for rows in (points, targets))
+    return np.column_stack([plan.atlas.borders.astype(int), waypoints, len(points) + stretches])
 
 
 def _shortest_ways(links: np.ndarray, anchors: int, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -201,8 +230,8 @@ def _faces(walls: np.ndarray, line: BaseGeometry) -> np.ndarray:
     return (left > -BEHIND * np.hypot(*along.T)).any(axis=0)
 
 
-def _targets(plan: FloorPlan, clearance: float, inset: float | None) -> tuple[np.ndarray, np.ndarray]:
-    """The stretches of the exits that a body's centre can cross, and the exit of each."""
+def _targets(plan: FloorPlan, clearance: float, inset: float | None) -> tuple[np.ndarray, ...]:
+    """The stretches of exits and seams that a centre can cross, with the exit and the seam of each, or -1."""
     walls = shapely.linestrings(plan.walls.reshape(-1, 2, 2))
     tree = shapely.STRtree(walls)
 
@@ -219,4 +248,12 @@ def _targets(plan: FloorPlan, clearance: float, inset: float | None) -> tuple[np
             passable = inner if len(inner := away_from_walls(line, inset)) else middles
         targets.append(passable)
     exits = np.repeat(plan.exit_of_segment, [len(rows) for rows in targets])
-    return np.vstack([np.empty((0, 4)), *targets]), exits
+    stretches = np.vstack([np.empty((0, 4)), *targets])
+    if plan.atlas is None:
+        return stretches, exits, np.full(len(exits), -1)
+    lines = shapely.linestrings(plan.atlas.tiles.seams.reshape(-1, 2, 2))
+    edges, seams = edge_stretches(plan.atlas, [away_from_walls(line, clearance + SLACK) for line in lines])
+    stretches = np.vstack([stretches, edges])
+    order = plan.atlas.tile_at(stretches).argsort(kind="stable")
+    exits, seams = np.append(exits, np.full(len(seams), -1)), np.append(np.full(len(exits), -1), seams)
+    return stretches[order], exits[order], seams[order]

@@ -23,7 +23,8 @@ def find_waypoints(plan: FloorPlan, clearance: float) -> tuple[np.ndarray, np.nd
     """Points, their rows of ``Graph.turns``, their corners and the horizon, in order of x."""
     points, outward, half_turn, owner = _round_corners(plan.walls, clearance + SLACK)
     horizon = math.inf
-    if len(points) > _FEW_WAYPOINTS:  # looking at all pairs would take too long
+    most = np.bincount(plan.atlas.tile_at(points)).max(initial=0) if plan.atlas else len(points)
+    if most > _FEW_WAYPOINTS:  # looking at all pairs would take too long
         horizon = _horizon(points, plan)
         stones = _stepping_stones(plan, clearance + 2 * SLACK, horizon)
         points, outward = np.vstack([points, stones]), np.vstack([outward, np.zeros_like(stones)])

@@ -22,7 +22,7 @@ from mesa_evac.grid.openings import slowed_by_smoke
 from mesa_evac.grid.parameters import GridParameters
 from mesa_evac.grid.placing import Arrivals, check_exits, warn_of_idle_keys
 from mesa_evac.grid.space import Space
-from mesa_evac.groups import Group
+from mesa_evac.groups import STAIR_SPEEDS, Group
 from mesa_evac.kernels.grids.floor_field_terms import STANDING
 from mesa_evac.model import EvacuationModel
 from mesa_evac.results.trajectories import Frame
@@ -50,7 +50,16 @@ class GridModel(EvacuationModel):
     def __init__(
         self, plan: FloorPlan, groups: Sequence[Group | Mapping[str, Any]] | None = None, **kwargs: Any
     ) -> None:
+        if getattr(plan, "atlas", None):
+            raise InputError(
+                f"the model {self.name} has no storeys or stairs. Use social_force or spherocylinder."
+            )
         super().__init__(plan, groups, **kwargs)
+        for number, group in enumerate(self.groups):
+            for key in group.model_fields_set & {"storey", *STAIR_SPEEDS}:
+                raise InputError(
+                    f"{group.label(number)} sets {key}, but the model {self.name} has no storeys."
+                )
         self._raster = raster = Raster(plan, self.parameters.cell_size)
         check_exits(raster)
         self.origin = raster.origin

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mesa_evac.geometry.drawing import area_path, colour, literal
+from mesa_evac.geometry.panels import as_drawn, side_by_side
 from mesa_evac.geometry.plan import FloorPlan
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ SHUT, OPEN = "#c1121f", "#7a8794"
 _COLUMNS = {
     "doors": {"time", "name", "open", "x1"},
     "signs": {"facing_x", "exit"},
-    "smoke": {"time", "x", "y", "extinction"},
+    "smoke": {"time", "x", "y", "size", "extinction"},
 }
 
 
@@ -26,9 +27,11 @@ class Fittings:
     """Shut openings are red bars, open doors dotted, signs triangles, and smoke grey."""
 
     def __init__(self, axes: Axes, plan: FloorPlan, tables: Mapping[str, pd.DataFrame]) -> None:
-        self._axes, self._plan = axes, plan
+        self._axes, self._plan = axes, as_drawn(plan)
         self._tables = {
-            name: tables[name] for name, needs in _COLUMNS.items() if needs <= set(tables.get(name, ()))
+            name: side_by_side(tables[name], plan)
+            for name, needs in _COLUMNS.items()
+            if needs <= set(tables.get(name, ()))
         }
         for sign in self._tables.get("signs", pd.DataFrame()).to_dict("records"):
             one_sided = sign["facing_x"] or sign["facing_y"]
@@ -67,10 +70,7 @@ class Fittings:
         from matplotlib.collections import PolyCollection
 
         frame = table[table["time"] == table["time"][table["time"] <= time + 1e-9].max()]
-        size = max(
-            np.diff(np.unique(frame[axis])).min(initial=np.inf) if frame[axis].nunique() > 1 else 0
-            for axis in "xy"
-        )
+        size = frame["size"].max()
         squares = frame[["x", "y"]].to_numpy()[:, None] + size / 2 * np.array(
             [(-1, -1), (1, -1), (1, 1), (-1, 1)]
         )

@@ -13,11 +13,13 @@ from typing import Any
 import pandas as pd
 
 from mesa_evac.errors import InputError
+from mesa_evac.geometry.building import Building
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.results.csv_text import read_csv, write_csv
 from mesa_evac.results.database import read_database, write_database
 from mesa_evac.results.overview import draw_overview
 from mesa_evac.results.record import Record
+from mesa_evac.results.storey_files import ALL, database_names, read_trajectories, write_trajectories
 from mesa_evac.results.values import decode_table, encode_table, from_json, stored_types, to_json
 
 FORMAT_VERSION = 2
@@ -26,7 +28,17 @@ _OPENS = (1, 2)
 _SUMMARY = "summary.json"
 _TRAJECTORIES = "trajectories.sqlite"
 _PARTS = ("parameters", "groups", "versions", "time_unit")
-_DAMAGE = (OSError, ValueError, KeyError, TypeError, AttributeError, OverflowError, sqlite3.Error)
+_DAMAGE = (
+    OSError,
+    ValueError,
+    KeyError,
+    TypeError,
+    AttributeError,
+    OverflowError,
+    IndexError,
+    EOFError,
+    sqlite3.Error,
+)
 
 
 def check_folder(folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
@@ -78,8 +90,15 @@ def read_folder(folder: str | os.PathLike[str]) -> dict[str, Any]:
             for name, types in stored.pop("tables").items()
         }
         parts = {part: stored.pop(part) for part in _PARTS}
-        plan = FloorPlan(**stored.pop("plan"))
-        recording = read_database(path / _TRAJECTORIES) if stored.pop("fps") else None
+        plan = (Building if "storeys" in stored["plan"] else FloorPlan)(**stored.pop("plan"))
+        fps, start = stored.pop("fps"), stored.pop("recorded_from", 0.0)
+        recording = None
+        if fps:
+            recording = (
+                read_trajectories(path, plan.atlas, fps, start)
+                if plan.atlas
+                else read_database(path / _TRAJECTORIES)
+            )
     except InputError:
         raise
     except _DAMAGE as error:
@@ -90,6 +109,7 @@ def read_folder(folder: str | os.PathLike[str]) -> dict[str, Any]:
 def _write_files(result: Record, folder: Path, users_files: set[str]) -> None:
     """A table gets another file where the user has one of its name, such as a scenario's ``people.csv``."""
     lost: dict[str, set[str]] = {}
+    recording = result.internals.recording
     renamed = {name: name for name in result.tables if _table_file(name) in users_files}
     for name in renamed:
         while _table_file(renamed[name]) in users_files or renamed[name] in result.tables:
@@ -102,6 +122,7 @@ def _write_files(result: Record, folder: Path, users_files: set[str]) -> None:
             for name, table in result.tables.items()
         },
         "plan": result.plan.plain(),
+        **({"recorded_from": recording.start} if recording and result.plan.atlas else {}),
         **({"table_files": renamed} if renamed else {}),
     }
     for key in result.summary.keys() & {"format_version", *facts}:
@@ -116,8 +137,10 @@ def _write_files(result: Record, folder: Path, users_files: set[str]) -> None:
             stacklevel=4,
         )
     draw_overview(result).savefig(folder / "overview.png")
-    if result.internals.recording is not None:
-        write_database(folder / _TRAJECTORIES, result, result.internals.recording)
+    if recording and result.plan.atlas:
+        write_trajectories(folder, result, recording)
+    elif recording:
+        write_database(folder / _TRAJECTORIES, result, recording)
 
 
 def _write_table(name: str, table: pd.DataFrame, folder: Path, lost: dict[str, set[str]]) -> dict[str, str]:
@@ -149,6 +172,8 @@ def _files_of_saved_run(folder: Path) -> list[str]:
     try:
         stored = json.loads((folder / _SUMMARY).read_text(encoding="utf-8-sig"))
         names = [stored.get("table_files", {}).get(name, name) for name in stored["tables"]]
-        return [*map(_table_file, names), *([_TRAJECTORIES] if stored["fps"] else [])]
+        storeys = [row["name"] for row in stored["plan"].get("storeys", ()) if "part_of" not in row]
+        tracks = [ALL, *database_names(storeys).values()] if storeys else [_TRAJECTORIES]
+        return [*map(_table_file, names), *(tracks if stored["fps"] else [])]
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return []

@@ -5,8 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from mesa_evac.geometry.drawing import colour, draw_plan, literal
+from mesa_evac.geometry.panels import side_by_side
 from mesa_evac.results.fittings import Fittings
 
 if TYPE_CHECKING:
@@ -39,11 +41,13 @@ def _draw_paths(axes: Axes, result: Record) -> None:
 
     exit_of = dict(zip(result.passages["id"], result.passages["exit"], strict=True))
     lines, colours = [], []
-    for person, path in result.tables["paths"].groupby("id"):
+    for person, path in side_by_side(result.tables["paths"], result.plan).groupby("id"):
         points = path[["x", "y"]].to_numpy()
         passed = result.passages["time"].to_numpy()[result.passages["id"] == person]
-        walks = np.split(points, np.unique(np.searchsorted(path["time"], passed - _PATH_ROUNDING)))
-        lines += walks  # a re-entry is not a path
+        storey = pd.factorize(path["storey"])[0] if "storey" in path else np.zeros(1)
+        breaks = np.searchsorted(path["time"], passed - _PATH_ROUNDING), np.flatnonzero(np.diff(storey)) + 1
+        walks = np.split(points, np.union1d(*breaks))
+        lines += walks  # neither a re-entry nor the jump to another storey's panel is a path
         shade = colour(result.plan.exit_index(exit_of[person])) if person in exit_of else "#777777"
         colours += [shade] * len(walks)
         if person not in exit_of:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from mesa_evac.geometry.atlas import Atlas, places
 from mesa_evac.results.trajectories import Frame
 
 _PEOPLE = 300
@@ -30,6 +31,9 @@ class PathSample:
             self._moments = self._moments[::2]
             self._every_step *= 2
 
-    def table(self) -> pd.DataFrame:
+    def table(self, atlas: Atlas | None = None) -> pd.DataFrame:
         rows = np.vstack([np.empty((0, 4)), *self._moments]).round(3)
-        return pd.DataFrame(rows, columns=["id", "time", "x", "y"]).astype({"id": "int64"})
+        where = {
+            name: values for name, values in places(rows[:, 2:], atlas).items() if name not in ("z", "stair")
+        }
+        return pd.DataFrame({"id": rows[:, 0].astype("int64"), "time": rows[:, 1], **where}).round(3)

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from mesa_evac import __version__
+from mesa_evac.geometry.atlas import places
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.results.tracks import Tracks
 from mesa_evac.results.trajectories import ROW, Trajectories
@@ -111,11 +112,13 @@ class Record:
     def trajectories(self) -> pd.DataFrame:
         """``id, frame, x, y, orientation``, read into memory on first use. Empty without an fps.
 
-        A run with ``reentry`` also has ``track``, which is new each time that a person comes in again.
+        With storeys it also has ``z``, ``storey`` and ``stair``, the name of the flight or half landing if
+        any. A run with ``reentry`` also has ``track``, which is new each time that a person comes in again.
         """
         chunks = self.internals.recording.chunks(self.internals.rows) if self.internals.recording else []
         rows = np.concatenate([np.empty(0, ROW), *chunks])
-        table = pd.DataFrame({name: rows[name] for name in ("id", "frame", "x", "y", "orientation")})
+        where = places(np.column_stack([rows["x"], rows["y"]]), self.plan.atlas)
+        table = pd.DataFrame({name: rows[name] for name in ("id", "frame", "x", "y", "orientation")} | where)
         if self.internals.recording and self.parameters.get("reentry"):
             table["track"] = tracks_of(self).of(rows)
         return table

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import tempfile
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 ROW = np.dtype([("frame", "i8"), ("id", "i8"), ("x", "f8"), ("y", "f8"), ("orientation", "f8")])
 ROUNDING = 1e-6
 """A moment this close to a frame, in frames, is at that frame."""
+Mapper = Callable[[np.ndarray], np.ndarray]
 _CHUNK = 100_000
 _JUMP_SPEED = 30.0
 """Nobody walks this fast: a person who seems to has re-entered, and is not interpolated."""
@@ -59,9 +60,15 @@ class Trajectories:
 
 
 class Recorder:
-    """Turns the frames at the ends of steps into frames at ``fps``. Frame k is at time k / fps."""
+    """Turns the frames at the ends of steps into frames at ``fps``. Frame k is at time k / fps.
 
-    def __init__(self, fps: float, time: float, frame: Frame, *, interpolate: bool) -> None:
+    With storeys, positions are in the atlas, and ``true`` gives those between which a move is straight.
+    """
+
+    def __init__(
+        self, fps: float, time: float, frame: Frame, *, interpolate: bool, true: Mapper = np.asarray
+    ) -> None:
+        self._true = true
         self.trajectories = Trajectories(fps, time)
         self._interpolate = interpolate
         self._next = math.ceil(time * fps - ROUNDING)
@@ -75,7 +82,7 @@ class Recorder:
                 shown = frame
             elif self._interpolate:
                 share = (self._next / fps - self._time) / (time - self._time)
-                shown = _between(self._frame, frame, share, _JUMP_SPEED * (time - self._time))
+                shown = _between(self._frame, frame, share, _JUMP_SPEED * (time - self._time), self._true)
             else:
                 shown = self._frame
             self.trajectories.append(_rows(self._next, shown))
@@ -83,9 +90,9 @@ class Recorder:
         self._time, self._frame = time, frame
 
 
-def _between(before: Frame, after: Frame, share: float, longest: float) -> Frame:
+def _between(before: Frame, after: Frame, share: float, longest: float, true: Mapper) -> Frame:
     ids, old, new = np.intersect1d(before.ids, after.ids, assume_unique=True, return_indices=True)
-    move = after.position[new] - before.position[old]
+    move = true(after.position[new]) - true(before.position[old])
     move[np.hypot(*move.T) > longest] = 0
     turn = (after.orientation[new] - before.orientation[old] + np.pi) % (2 * np.pi) - np.pi
     return Frame(ids, before.position[old] + share * move, before.orientation[old] + share * turn)

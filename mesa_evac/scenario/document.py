@@ -8,25 +8,27 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import shapely
 
 from mesa_evac.behaviours.library import ROLES, declarers
 from mesa_evac.declared import State, states_among
 from mesa_evac.errors import InputError, shorten, suggestion
-from mesa_evac.geometry import readers
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.readers.files import Files, about
-from mesa_evac.geometry.readers.keys import PlanKeys
 from mesa_evac.geometry.readers.sketch import Reading, Start, from_file, with_caveats
 from mesa_evac.geometry.readers.text import CodePage, check_encoding, decode
 from mesa_evac.geometry.shapes import MAX_NESTING, as_shape
 from mesa_evac.groups import MAX_PEOPLE, PER_PERSON_KEYS
 from mesa_evac.people_table import with_table
+from mesa_evac.scenario.floors import Exits, read_floor
 from mesa_evac.scenario.groups import CLASS_KEYS, Groups, ScenarioGroup
+from mesa_evac.scenario.tables import check_keys, rows_of
 from mesa_evac.world.building import with_field
 
 DEFAULT_MODEL = "social_force"
 MAX_GROUPS = 10_000
+_TABLES = ("exits", "groups", "plan", "doors", "events", "signs", "storeys", "stairs", "stairwells")
 _ANYWHERE = "anywhere"
 _AT_THE_TOP = "above the first [table] of the scenario"
 
@@ -116,20 +118,28 @@ def _lower_keys(value: Any, depth: int) -> Any:
 def _interpret(
     tables: dict[str, Any], files: Files, plan_keys: Mapping[str, Any], code: Mapping[str, Any]
 ) -> Document:
-    for key in tables.keys() & {"exit", "group", "plans", "door", "event", "sign"}:
-        raise InputError(
-            f"{key!r} is not a known name. "
-            f"{suggestion(key, ('exits', 'groups', 'plan', 'doors', 'events', 'signs'))}"
-        )
+    for key in tables.keys() & {
+        "exit",
+        "group",
+        "plans",
+        "door",
+        "event",
+        "sign",
+        "storey",
+        "stories",
+        "stair",
+        "stairwell",
+    }:
+        raise InputError(f"{key!r} is not a known name. {suggestion(key, _TABLES)}")
     model = tables.pop("model", DEFAULT_MODEL)
     page = CodePage(check_encoding(tables.pop("encoding")) if "encoding" in tables else None, _AT_THE_TOP)
-    exits, groups = _rows(tables, "exits"), _rows(tables, "groups")
+    exits, groups = rows_of(tables, "exits"), rows_of(tables, "groups")
     _read_building(tables, exits, files)
-    if "plan" not in tables:
-        if exits or groups or plan_keys:
+    if not tables.keys() & {"plan", "storeys"}:
+        if exits or groups or plan_keys or tables.keys() & {"stairs", "stairwells"}:
             raise InputError('there is no plan. Add [plan] with file = "floor.wkt" or wkt = "POLYGON (...)".')
         return Document(model, None, (), tables, [])
-    reading = _read_plan(tables.pop("plan"), plan_keys, _read_exits(exits), files, page)
+    reading = read_floor(tables, plan_keys, _read_exits(exits), files, page)
     document = Document(model, reading.plan, (), reading.parameters | tables, reading.notes, bool(groups))
     if not groups:
         groups = _groups_of_plan(reading.starts, document)
@@ -152,7 +162,7 @@ def _read_building(tables: dict[str, Any], exits: list[dict[str, Any]], files: F
     A smoke file is read here, and nowhere else.
     """
     if isinstance(tables.get("doors"), list | dict):  # a preset has a number of that name
-        tables["inner_doors"] = [*_rows(tables, "inner_doors"), *_rows(tables, "doors")]
+        tables["inner_doors"] = [*rows_of(tables, "inner_doors"), *rows_of(tables, "doors")]
     for number, row in enumerate(exits, 1):
         if not isinstance(closed := row.pop("closed", False), bool):
             raise InputError(f"[[exits]] number {number}: closed = {shorten(closed)} must be true or false.")
@@ -173,21 +183,6 @@ def _read_building(tables: dict[str, Any], exits: list[dict[str, Any]], files: F
             change["smoke"] = with_field(change["smoke"], files)
 
 
-def _rows(tables: dict[str, Any], key: str) -> list[dict[str, Any]]:
-    rows = tables.pop(key, [])
-    rows = [rows] if isinstance(rows, dict) else rows
-    if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
-        raise InputError(f"{key} = {shorten(rows)}: write each one as a table under [[{key}]].")
-    return rows
-
-
-def _check_keys(table: Mapping[str, Any], known: set[str]) -> None:
-    for key in (key for key in table if key not in known):
-        misplaced = key in ("model", "time_limit", "run_seed", "people", "encoding")
-        mend = "Move it above the first [table]." if misplaced else suggestion(key, known)
-        raise InputError(f"{shorten(key)} is not a known name here. {mend}")
-
-
 def _check_unique(names: list[str], what: str) -> None:
     seen: set[str] = set()
     for name in names:
@@ -196,40 +191,20 @@ def _check_unique(names: list[str], what: str) -> None:
         seen.add(name)
 
 
-def _read_exits(rows: list[dict[str, Any]]) -> dict[str, Any]:
+def _read_exits(rows: list[dict[str, Any]]) -> Exits:
     names, shapes = [], []
     for number, row in enumerate(rows, 1):
         name = row.get("name", f"exit {number}")
         with about(f"[[exits]] number {number}"):
-            _check_keys(row, {"name", "wkt"})
+            check_keys(row, {"name", "wkt", "storey"})
             if not isinstance(name, str):
                 raise InputError(f"name = {shorten(name)}: it must be text, in quotes.")
             if "wkt" not in row:
                 raise InputError('wkt is required. Add it, like wkt = "LINESTRING (0 1, 0 2)".')
         names.append(name)
-        shapes.append(as_shape(row["wkt"], f"exit {name!r}"))
+        shapes.append((as_shape(row["wkt"], f"exit {name!r}"), row.get("storey")))
     _check_unique(names, "exits")
     return dict(zip(names, shapes, strict=True))
-
-
-def _read_plan(
-    table: Any, overrides: Mapping[str, Any], exits: dict[str, Any], files: Files, page: CodePage
-) -> Reading:
-    if not isinstance(table, dict):
-        raise InputError(f'plan = {shorten(table)}: write [plan], and file = "floor.wkt" under it.')
-    for rivals in ({"units", "scale"}, {"file", "wkt"}):
-        if rivals & overrides.keys():
-            table = {key: value for key, value in table.items() if key not in rivals}
-    table = {**table, **overrides}
-    with about("[plan]"):
-        _check_keys(table, {"file", "wkt", *PlanKeys.model_fields})
-        sources = {key: table.pop(key) for key in ("file", "wkt") if key in table}
-        if len(sources) != 1 or not all(isinstance(value, str) for value in sources.values()):
-            raise InputError('give either file = "floor.wkt" or wkt = "POLYGON (...)".')
-        keys = PlanKeys(**table).with_default_encoding(page.name)
-    if "file" in sources:
-        return readers.read_file(sources["file"], files, keys, exits)
-    return readers.read_text(sources["wkt"], keys, exits)
 
 
 def _groups_of_plan(starts: list[Start], document: Document) -> list[dict[str, Any]]:
@@ -240,7 +215,8 @@ def _groups_of_plan(starts: list[Start], document: Document) -> list[dict[str, A
         document.notes.append(f"the plan gives no number of people for {', '.join(empty)}: left empty.")
     if starts and all("positions" in start.settings for start in counted):
         document.people_unstated = not counted
-        rows.append({"count": 0})
+        storeys = dict.fromkeys(s.settings.get("storey") for s in starts if "positions" not in s.settings)
+        rows += [{"count": 0} | ({"storey": name} if name else {}) for name in storeys or [None]]
     return rows
 
 
@@ -259,7 +235,7 @@ def _read_group(
                     f"{key} can only be given from Python: a scenario file holds no code. It can name the "
                     f"agent_class {' or '.join(ROLES)}."
                 )
-        _check_keys(
+        check_keys(
             row, {"table", *ScenarioGroup.model_fields, *states} - set(CLASS_KEYS) | row.keys() & CLASS_KEYS
         )
         if "table" in row:
@@ -276,9 +252,24 @@ def _read_group(
 def _with_start(row: dict[str, Any], starts: list[Start]) -> dict[str, Any]:
     """Resolve an area given by name, or not at all, among the plan's start areas."""
     area, named = row.get("area"), {start.name: start for start in starts}
-    areas = [start.area for start in starts if "positions" not in start.settings]
+    own = [start for start in starts if "positions" not in start.settings]
+    own = [
+        start
+        for start in own
+        if "storey" not in row or start.settings.get("storey") in np.ravel(row["storey"])
+    ]
+    areas, storeys = [start.area for start in own], {start.settings.get("storey") for start in own}
     if area is None and areas and "positions" not in row:
-        return {"spread": True, **row, "area": shapely.union_all(areas)}
+        if len(storeys) > 1 or np.size(row.get("storey", "")) > 1:
+            raise InputError(
+                'the start areas are on several storeys. Name one storey or one area, or "anywhere".'
+            )
+        return {
+            "spread": True,
+            **({"storey": storey} if (storey := storeys.pop()) else {}),
+            **row,
+            "area": shapely.union_all(areas),
+        }
     if not isinstance(area, str):
         return row
     if area in named:

@@ -11,7 +11,7 @@ from mesa_evac.errors import InputError, shorten, suggestion
 from mesa_evac.geometry.readers.files import about
 from mesa_evac.groups import CLASS_KEYS, PER_PERSON_KEYS, Group
 
-_OWN_KEYS = ("count", "name", "area", "positions", "spread")
+_OWN_KEYS = ("count", "name", "area", "positions", "storey", "spread")
 SHARED_KEYS = tuple(key for key in Group.model_fields if key not in _OWN_KEYS)
 """What one keyword can set for all groups."""
 

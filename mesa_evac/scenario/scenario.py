@@ -243,7 +243,9 @@ class Scenario:
     def _content(self) -> dict[str, Any]:
         """The scenario as the tables of its file."""
         content: dict[str, Any] = {"model": self.model} | _values(self.keywords, self.parameters)
-        if self.plan is not None:
+        if self.plan is not None and self.plan.atlas:
+            content |= _building_tables(self.plan.plain())
+        elif self.plan is not None:
             plan = self.plan.plain()
             content["plan"] = {"units": "m", "wkt": plan["walkable"]}
             content["exits"] = [{"name": name, "wkt": wkt} for name, wkt in plan["exits"].items()]
@@ -253,6 +255,15 @@ class Scenario:
                 if table.get("agent_class") in ROLES.values():
                     table["agent_class"] = {role: name for name, role in ROLES.items()}[table["agent_class"]]
         return content
+
+
+def _building_tables(building: dict[str, Any]) -> dict[str, Any]:
+    exits = []
+    for storey in building["storeys"]:
+        plan = storey.pop("plan")
+        storey |= {"units": "m", "wkt": plan["walkable"]}
+        exits += [{"name": name, "storey": storey["name"], "wkt": wkt} for name, wkt in plan["exits"].items()]
+    return building | {"exits": exits}
 
 
 def _values(given: Mapping[str, Any], checked: Any) -> dict[str, Any]:

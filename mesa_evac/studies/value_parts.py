@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 from shapely.prepared import PreparedGeometry
 
+from mesa_evac.geometry.building import Building
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.studies.code_parts import library_name
 from mesa_evac.studies.origins import is_users
@@ -38,6 +39,8 @@ def _parts(value: Any) -> Any:
         return None
     if type(value) is FloorPlan:
         return [value.walkable, value.exits]
+    if type(value) is Building:
+        return [value.plain()]
     if type(value).__module__.startswith("pandas") and (parts := _pandas_parts(value)):
         return parts
     if isinstance(value, MappingProxyType):

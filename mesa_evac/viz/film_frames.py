@@ -10,6 +10,7 @@ import pandas as pd
 
 from mesa_evac.errors import InputError, shorten, suggestion
 from mesa_evac.geometry.drawing import draw_plan, literal
+from mesa_evac.geometry.panels import as_drawn, side_by_side
 from mesa_evac.parameters import Distribution
 from mesa_evac.results.fittings import Fittings
 from mesa_evac.results.record import tracks_of
@@ -31,11 +32,11 @@ class FilmFrames:
         from matplotlib.figure import Figure
 
         self._result, self._fps = result, result.fps or 1.0
-        self._rows = rows = result.trajectories
+        self._rows = rows = side_by_side(result.trajectories, result.plan)
         self.first, self.last = int(rows["frame"].iloc[0]), int(rows["frame"].iloc[-1])
         self._outline = _outline(result)
         self._shading = _shading(result, colour_by)
-        left, bottom, right, top = result.plan.bounds
+        left, bottom, right, top = as_drawn(result.plan).bounds
         height = np.clip(round(2 * (7 * (top - bottom) / (right - left) + 1.5)) / 2, 3, 7)
         figure = Figure(figsize=(_WIDTH, height), dpi=_DPI, layout="constrained")
         self._canvas: Any = FigureCanvasAgg(figure)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,15 +17,15 @@ from mesa_evac.analysis import blocking_structures
 from mesa_evac.continuous.model import ContinuousModel
 from mesa_evac.crowd.knowledge import TOLD
 from mesa_evac.geometry.drawing import colour
+from mesa_evac.geometry.panels import as_drawn, panels_of, side_by_side
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.shapes import rings
 from mesa_evac.grid.model import GridModel
-from mesa_evac.kernels.senses.haze import extinction_at
+from mesa_evac.kernels.senses.haze import Haze, extinction_at
 from mesa_evac.model import EvacuationModel
 from mesa_evac.viz import insight, person
 from mesa_evac.viz.colouring import Colouring, ramp
 from mesa_evac.world.tables import picture_cells
-from mesa_evac.world.world import World
 
 _ARCH_REACH = 4.0
 _FIELD_PIXELS, _SMOKE_PIXELS = 400, 10_000
@@ -51,13 +52,15 @@ class Pane:
     _tellers: insight.Tellers | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
-        self.origin = np.array(self.plan.bounds[:2])
+        self._panels = panels_of(self.plan) if self.plan.atlas else None
+        self.origin = np.array(as_drawn(self.plan).bounds[:2])
         if isinstance(self.model, ContinuousModel):
             self._tellers = insight.Tellers(self.model)
 
     def scene(self) -> dict[str, Any]:
         """What lasts for the whole run."""
-        plan = self.plan
+        plan, panels = as_drawn(self.plan), self._panels
+        world = self.model.internals.world if self.model else None
         exits = [
             {
                 "name": name[:30],
@@ -76,12 +79,16 @@ class Pane:
             "exits": exits,
             "signs": [
                 {
-                    "at": (sign.position - self.origin).tolist(),
+                    "at": self._shifted(self._drawn(spot))[0].tolist(),
                     "facing": sign.normal,
                     "colour": colour(plan.exit_index(sign.exit)),
                 }
-                for sign in (self.model.internals.world.signs if self.model else ())
+                for sign, spot in (zip(world.signs, world.sign_positions, strict=True) if world else ())
             ],
+            "steps": _floats(self._shifted(panels.steps if panels else np.empty(0))),
+            "titles": [(name[:30], *((x, y) - self.origin).tolist()) for name, x, y in panels.titles]
+            if panels
+            else [],
             "cell": self.model.cell_size if isinstance(self.model, GridModel) else 0,
         }
 
@@ -90,7 +97,7 @@ class Pane:
         model = self.model
         if model is None:
             return None
-        snapshot = model.snapshot()
+        snapshot = side_by_side(model.snapshot(), self.plan)
         ids = snapshot["id"].to_numpy()
         shading = colouring.people(look.colour_by, model, snapshot)
         frame = {
@@ -106,7 +113,7 @@ class Pane:
         if look.links and self._tellers:
             relying = insight.knowledge(model, ids) == TOLD
             frame["links"] = _links(ids, self._tellers.of(ids) * relying).astype(np.int32).tobytes()
-        if look.arches and isinstance(model, ContinuousModel):
+        if look.arches and isinstance(model, ContinuousModel) and not self._panels:
             found = blocking_structures(snapshot=snapshot, plan=self.plan, reach=_ARCH_REACH)
             arches: dict[str, list[int]] = {}
             for name, place in zip(found["exit"], ids.searchsorted(found["id"]).tolist(), strict=True):
@@ -114,14 +121,31 @@ class Pane:
             frame["arches"] = list(arches.values())
         world = model.internals.world
         frame["doors"] = [
-            {"shut": opening in world.shut, "lines": self._shifted(world.lines(opening)).ravel().tolist()}
+            {
+                "shut": opening in world.shut,
+                "lines": self._shifted(self._drawn(world.lines(opening))).ravel().tolist(),
+            }
             for opening in sorted({*world.shut, *range(len(self.plan.exits), len(world.names))})
         ]
         if world.smokes:
-            frame["field"] = _smoke(world, model.elapsed, colouring)
+            frame["field"] = self._smoke(world.haze(model.elapsed), colouring)
         if isinstance(model, GridModel) and look.field in model.fields:
             frame["field"] = _field(model, look.field)
         return frame
+
+    def _drawn(self, laid: np.ndarray) -> np.ndarray:
+        return self._panels.of_laid(laid) if self._panels else laid
+
+    @cached_property
+    def _smoke_cells(self) -> tuple[np.ndarray, tuple[int, ...], float]:
+        x, y, cell = picture_cells(as_drawn(self.plan), _SMOKE_PIXELS * (4 if self._panels else 1))
+        spots = np.column_stack([x.ravel(), y.ravel()])
+        return self._panels.to_laid(spots) if self._panels else spots, x.shape, cell
+
+    def _smoke(self, haze: Haze, colouring: Colouring) -> dict[str, Any]:
+        spots, shape, cell = self._smoke_cells
+        shading = colouring.smoke(extinction_at(haze, spots))
+        return {"shape": shape, "cell": cell, "shades": shading.shades.tobytes(), "legend": shading.legend}
 
     def _shifted(self, coordinates: np.ndarray) -> np.ndarray:
         return coordinates.reshape(-1, 2) - self.origin
@@ -148,6 +172,9 @@ class Pane:
             teller = int(self._tellers.of(np.array([self.selected]))[0])
             card["rows"] = person.card_in_space(mind, body.iloc[0], teller, self.model.elapsed)
             card["marks"] = person.marks_in_space(mind, self.origin)
+            if self._panels:  # the remembered spot may be on any storey
+                card["marks"]["spot"] = None
+                card["rows"].insert(1, ("Storey", body["storey"].iloc[0]))
         elif len(body):
             card["rows"] = person.card_on_grid(self.model, body)
         return card
@@ -178,13 +205,6 @@ def _field(model: GridModel, name: str) -> dict[str, Any]:
         "shades": np.where(floor, shading.shades, 255).astype(np.uint8).tobytes(),
         "legend": shading.legend,
     }
-
-
-def _smoke(world: World, time: float, colouring: Colouring) -> dict[str, Any]:
-    x, y, cell = picture_cells(world, _SMOKE_PIXELS)
-    values = extinction_at(world.haze(time), np.column_stack([x.ravel(), y.ravel()]))
-    shading = colouring.smoke(values)
-    return {"shape": x.shape, "cell": cell, "shades": shading.shades.tobytes(), "legend": shading.legend}
 
 
 def _floats(values: np.ndarray) -> bytes:

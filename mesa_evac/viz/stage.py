@@ -108,7 +108,9 @@ class Stage(anywidget.AnyWidget):
         return {
             "colours": colouring.choices(model),
             "fields": fields,
-            "overlays": ["arches", "links"] if isinstance(model, ContinuousModel) else [],
+            "overlays": ["arches", "links"][bool(model.plan.atlas) :]
+            if isinstance(model, ContinuousModel)
+            else [],
             "look": dict(vars(look)),
             "unit": model.time_unit,
             "step": min(map(playback.shortest_step, self.models)),

@@ -36,6 +36,7 @@ class Door(Part):
     name: str = parameter(..., "For events and results.")
     wkt: Any = parameter(..., "A line across an opening, from wall to wall.")
     closed: bool = parameter(False, "Whether it is shut at the start.")
+    storey: str | None = parameter(None, "Its storey. Default: the only one that fits.")
 
     @field_validator("wkt")
     @classmethod
@@ -71,6 +72,7 @@ class Sign(Part):
     )
     lit: bool = parameter(False, "Whether it shines, and so shows through more smoke.")
     reach: float = parameter(30.0, "How far it can be read head on.", unit="m", low=0, high=1000)
+    storey: str | None = parameter(None, "Its storey. Default: the only one that fits.")
 
     @field_validator("facing")
     @classmethod
@@ -100,6 +102,9 @@ class Smoke(Part):
     spread_speed: float | None = parameter(None, "The speed of that front.", unit="m/s", low=1e-6, high=1000)
     file: Any = parameter(None, "FDS output, by its .smv file, or an .npz file.")
     height: float = parameter(2.0, "The FDS slice nearest to this is taken.", unit="m", low=-1e4, high=1e4)
+    storey: str | tuple[str, ...] | None = parameter(
+        None, "The storeys that it is on, or that of its source."
+    )
 
     @field_validator("area")
     @classmethod
@@ -108,7 +113,7 @@ class Smoke(Part):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        given = {name for name, value in self.given().items() if value is not None} - {"start"}
+        given = {name for name, value in self.given().items() if value is not None} - {"start", "storey"}
         kinds = (
             {"extinction"},
             {"extinction", "area"},

@@ -7,9 +7,10 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from mesa_evac.errors import InputError
+from mesa_evac.geometry.atlas import where
 from mesa_evac.geometry.openings import SNAP_DISTANCE, open_walls
 from mesa_evac.geometry.plan import FloorPlan
-from mesa_evac.geometry.shapes import line_segments, parts, place, rings, segments
+from mesa_evac.geometry.shapes import line_segments, parts, rings, segments
 
 HALF_THICKNESS = 0.005
 _TOUCHING = 1e-3
@@ -28,15 +29,22 @@ def fit_door(name: str, line: BaseGeometry, plan: FloorPlan) -> np.ndarray:
         if pieces
         else np.empty((0, 4))
     )
-    where = f"door {name!r} at {place(line.centroid)}"
+    label = f"door {name!r} at {where(plan, line.centroid)}"
     if not len(rows) or shapely.MultiLineString(pieces).difference(edge.buffer(_TOUCHING)).is_empty:
         raise InputError(
-            f"{where} crosses no floor. Draw it across an opening that the plan has. An exit is shut by its "
+            f"{label} crosses no floor. Draw it across an opening that the plan has. An exit is shut by its "
             "own name."
         )
+    if (
+        plan.atlas
+        and shapely.dwithin(
+            shapely.linestrings(plan.atlas.tiles.seams.reshape(-1, 2, 2)), line.centroid, 0.3
+        ).any()
+    ):
+        raise InputError(f"{label} is at the very end of a flight. Move it at least 0.3 m away.")
     if (shapely.distance(edge, shapely.points(rows.reshape(-1, 2))) > _TOUCHING).any():
         raise InputError(
-            f"{where} does not reach from wall to wall, so people would walk round it. Lengthen it."
+            f"{label} does not reach from wall to wall, so people would walk round it. Lengthen it."
         )
     return rows
 
@@ -45,7 +53,7 @@ class ShutPlan(FloorPlan):
     """What is shut is wall. The exits keep their numbers, and the plan its bounds."""
 
     def __init__(self, plan: FloorPlan, exits: list[int], doors: list[np.ndarray]) -> None:
-        self._bounds, self.exits = plan.bounds, plan.exits
+        self._bounds, self.exits, self.atlas, self.screens = plan.bounds, plan.exits, plan.atlas, plan.screens
         is_open = ~np.isin(plan.exit_of_segment, exits)
         self.exit_segments, self.exit_of_segment = plan.exit_segments[is_open], plan.exit_of_segment[is_open]
         lines = shapely.linestrings(plan.exit_segments[~is_open].reshape(-1, 2, 2))
@@ -59,7 +67,8 @@ class ShutPlan(FloorPlan):
         ]
         solid = [*shapely.buffer(lines, HALF_THICKNESS, cap_style="square"), *areas]
         self.walkable = plan.walkable.difference(shapely.union_all(solid)) if solid else plan.walkable
-        self.walls = open_walls(segments(rings(shapely.simplify(self.walkable, 1e-6))), self.exit_segments)
+        openings = np.vstack([self.exit_segments, *([plan.atlas.tiles.seams] if plan.atlas else [])])
+        self.walls = open_walls(segments(rings(shapely.simplify(self.walkable, 1e-6))), openings)
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:

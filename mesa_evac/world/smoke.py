@@ -31,9 +31,10 @@ class SmokeOverTime:
         end: The time of the last frame of a field; after it the smoke stays as it is.
     """
 
+    _last: tuple[float, Haze]
+
     def __init__(self, smoke: Smoke, plan: FloorPlan) -> None:
-        self._smoke, self.end = smoke, math.inf
-        self._last: tuple[float, Haze] = (math.nan, CLEAR)
+        self._begin(smoke)
         if smoke.file is not None:
             _check_cover(smoke.file, smoke.start, plan)
             self.end = smoke.start + smoke.file.times[-1] if len(smoke.file.times) > 1 else math.inf
@@ -48,7 +49,7 @@ class SmokeOverTime:
             self._origin, self._cell, self._arrival = (
                 raster.origin,
                 (size, size),
-                _arrival_times(smoke, raster),
+                arrival_times(smoke, raster, np.empty((0, 2), int)),
             )
 
     def at(self, time: float) -> Haze:
@@ -61,6 +62,10 @@ class SmokeOverTime:
         if time != self._last[0]:
             self._last = time, Haze(self._values(time), *map(float, (*self._origin, *self._cell)))
         return self._last[1]
+
+    def _begin(self, smoke: Smoke) -> None:
+        self._smoke, self.end = smoke, math.inf
+        self._last = (math.nan, CLEAR)
 
     def _values(self, time: float) -> np.ndarray:
         if (field := self._smoke.file) is None:
@@ -82,8 +87,11 @@ def _nearest(known: np.ndarray) -> tuple[np.ndarray, ...] | None:
     )
 
 
-def _arrival_times(smoke: Smoke, raster: Raster) -> np.ndarray:
-    """When the smoke comes to each cell. A cell in a wall takes the time of the floor beside it."""
+def arrival_times(smoke: Smoke, raster: Raster, joined: np.ndarray) -> np.ndarray:
+    """When the smoke comes to each cell. A cell in a wall takes the time of the floor beside it.
+
+    ``joined`` are further pairs of cells that count as neighbours.
+    """
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import dijkstra
 
@@ -96,6 +104,11 @@ def _arrival_times(smoke: Smoke, raster: Raster) -> np.ndarray:
         if not len(cells):
             raise InputError(f"the smoke's source {place(smoke.source)} is off the floor. Move it.")
         start, end, length = raster.linked_pairs(8)
+        start, end, length = (
+            np.append(start, joined[:, 0]),
+            np.append(end, joined[:, 1]),
+            np.append(length, np.ones(len(joined))),
+        )
         links = csr_array(
             (length, (start.astype(np.int32), end.astype(np.int32))), shape=(raster.floor.size,) * 2
         )

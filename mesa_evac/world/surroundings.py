@@ -21,15 +21,17 @@ class Surroundings:
 
     @cached_property
     def sight(self) -> SegmentIndex:
-        """The walls, for lines of sight."""
-        return index_segments(self.plan.walls, self.plan.bounds, 0.0)
+        """The walls, then the plan's screens, for lines of sight."""
+        return index_segments(np.vstack([self.plan.walls, self.plan.screens]), self.plan.bounds, 0.0)
 
     @cached_property
     def corners(self) -> np.ndarray:
         return find_corners(self.plan)
 
     def walls(self, purpose: str, reach: float) -> SegmentIndex:
-        return self.index(("walls", purpose), self.plan.walls, reach)
+        """It lists the walls alone. The screens follow them in its ``segments``."""
+        index = self.index(("walls", purpose), self.plan.walls, reach)
+        return index._replace(segments=self.sight.segments) if self.plan.atlas else index
 
     def exits(self, purpose: str, reach: float) -> SegmentIndex:
         return self.index(("exits", purpose), self.plan.exit_segments, reach)

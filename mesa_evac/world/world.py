@@ -9,17 +9,20 @@ from typing import Any
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from mesa_evac.errors import InputError, shorten, suggestion
+from mesa_evac.geometry.atlas import refuse_storey
 from mesa_evac.geometry.outlines import WallOutlines
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.readers.files import about
 from mesa_evac.geometry.shapes import place
 from mesa_evac.kernels.geometry.segment_index import SegmentIndex
 from mesa_evac.kernels.senses.haze import CLEAR, Haze
-from mesa_evac.world.building import Smoke
+from mesa_evac.world.building import Door, Sign, Smoke
 from mesa_evac.world.doors import ShutPlan, fit_door
 from mesa_evac.world.smoke import SmokeOverTime
+from mesa_evac.world.storey_smoke import smoke_over_time
 from mesa_evac.world.surroundings import Surroundings
 
 
@@ -27,6 +30,7 @@ class World:
     """*Openings* go by number: the exits, then the inner doors.
 
     Attributes:
+        atlas: How the storeys are laid out; None for one floor. Everything here is in its coordinates.
         drawn: The plan with everything open.
         names, lines: Of each opening.
         shut: The openings that are shut now.
@@ -35,18 +39,22 @@ class World:
     """
 
     def __init__(self, plan: FloorPlan, parameters: Any) -> None:
-        self.drawn, self.signs = plan, parameters.signs
+        self.atlas = plan.atlas
+        self.drawn = plan = plan.atlas.plan if plan.atlas else plan
+        self.signs = parameters.signs
         self.names = [*plan.exit_names, *(door.name for door in parameters.inner_doors)]
         for name in (name for name in self.names[len(plan.exits) :] if self.names.count(name) > 1):
             raise InputError(f"two doors or exits are named {shorten(name)}. Give each its own name.")
-        self._doors = [fit_door(door.name, door.wkt, plan) for door in parameters.inner_doors]
+        self._doors = [self._fit(door) for door in parameters.inner_doors]
         self.shut: frozenset[int] = frozenset()
         self.history: list[tuple[float, int, bool]] = []
         self.smokes: list[tuple[float, SmokeOverTime | None]] = []
         self.outlines = WallOutlines()
         self.now = Surroundings(plan)
         self._layouts = {self.shut: self.now}
-        self._check_signs()
+        self.sign_positions = np.reshape(
+            [self._hang(n, sign) for n, sign in enumerate(self.signs, 1)], (-1, 2)
+        )
         self.set_smoke(parameters.smoke, 0.0)
 
     @property
@@ -75,6 +83,19 @@ class World:
         order = np.lexsort((-np.hypot(*(lines[:, 2:] - lines[:, :2]).T), exits))
         longest = lines[order[np.searchsorted(exits[order], np.arange(len(self.drawn.exits)))]]
         return (longest[:, :2] + longest[:, 2:]) / 2
+
+    def true(self, laid: np.ndarray) -> np.ndarray:
+        """Points or segments as users know them."""
+        return self.atlas.true(laid) if self.atlas else laid
+
+    def lay(
+        self, shape: BaseGeometry, storey: Any, reach: float = 0.0, near: int | None = None
+    ) -> BaseGeometry:
+        """A user's shape in the atlas. The arguments are those of ``Atlas.tile_of``."""
+        if self.atlas is None:
+            refuse_storey(storey)
+            return shape
+        return self.atlas.lay(shape, self.atlas.tile_of(shape, storey, reach, near))
 
     def number(self, name: str) -> int:
         if not isinstance(name, str) or name not in self.names:
@@ -105,7 +126,7 @@ class World:
 
     def set_smoke(self, smoke: Smoke | None, time: float) -> None:
         if smoke is not None or self.smokes:
-            self.smokes.append((time, None if smoke is None else SmokeOverTime(smoke, self.drawn)))
+            self.smokes.append((time, None if smoke is None else smoke_over_time(smoke, self.drawn)))
         self._warned = False
 
     def haze(self, time: float) -> Haze:
@@ -125,11 +146,17 @@ class World:
             warnings.warn(f"{remark}. Simulate the fire for longer, or lower time_limit.", stacklevel=2)
         return f"; {remark}"
 
-    def _check_signs(self) -> None:
-        for number, sign in enumerate(self.signs, 1):
-            with about(f"sign {number}"):
-                self.drawn.exit_index(sign.exit)
-                if not shapely.dwithin(self.drawn.walkable, shapely.Point(sign.position), 0.01):
-                    raise InputError(
-                        f"{place(sign.position)} is off the floor. Hang it on the floor or on a wall's face."
-                    )
+    def _fit(self, door: Door) -> np.ndarray:
+        with about(f"door {door.name!r}"):
+            line = self.lay(door.wkt, door.storey)
+        return fit_door(door.name, line, self.drawn)
+
+    def _hang(self, number: int, sign: Sign) -> tuple[float, float]:
+        with about(f"sign {number}"):
+            self.drawn.exit_index(sign.exit)
+            spot = self.lay(shapely.Point(sign.position), sign.storey, 0.01)
+            if not shapely.dwithin(self.drawn.walkable, spot, 0.01):
+                raise InputError(
+                    f"{place(sign.position)} is off the floor. Hang it on the floor or on a wall's face."
+                )
+        return spot.x, spot.y

@@ -62,42 +62,105 @@ def _furniture(rng, rooms, openings):
     return pieces
 
 
-def building(seed):
-    """A plan and its groups. With an odd seed, each group is bound for the exit at the other's end."""
-    rng = np.random.default_rng(seed)
+def _floor(rng):
     rooms, doors = _rooms_and_doors(rng)
     exits = _exits(rng, rooms)
     furniture = shapely.union_all(_furniture(rng, rooms, [*doors, *exits.values()]))
-    floor = shapely.union_all([*rooms.values(), *doors]).difference(furniture)
+    return shapely.union_all([*rooms.values(), *doors]).difference(furniture), exits, rooms[0, 0]
+
+
+def _anywhere(rng):
+    """A function that turns and shifts shapes, also to map coordinates."""
     angle, shift = rng.uniform(0, 360), rng.uniform(-1, 1, 2) * rng.choice([0, 1e3, 5e6])
+    return lambda shape: affinity.translate(affinity.rotate(shape, angle, origin=(0, 0)), *shift)
 
-    def moved(shape):
-        return affinity.translate(affinity.rotate(shape, angle, origin=(0, 0)), *shift)
 
+def _groups(rng, area, exits, opposing):
     each = {
-        "count": int(np.clip(floor.area * rng.uniform(0.1, 0.5), 3, 60)),
+        "count": int(np.clip(area * rng.uniform(0.1, 0.5), 3, 60)),
         "radius": {"distribution": "uniform", "low": 0.16, "high": rng.choice([0.2, 0.25, 0.3])},
         "desired_speed": {"distribution": "uniform", "low": rng.choice([0.5, 1.1]), "high": 1.8},
         "start_delay": {"distribution": "uniform", "low": 0, "high": rng.choice([0.1, 10, 40])},
     }
-    groups = [each | {"known_exits": [name] if seed % 2 else list(exits)} for name in exits]
+    return [each | {"known_exits": [name] if opposing else list(exits)} for name in exits]
+
+
+def building(seed):
+    """A plan and its groups. With an odd seed, each group is bound for the exit at the other's end."""
+    rng = np.random.default_rng(seed)
+    floor, exits, _ = _floor(rng)
+    moved = _anywhere(rng)
+    groups = _groups(rng, floor.area, exits, seed % 2)
     return evac.FloorPlan(moved(floor), {name: moved(line) for name, line in exits.items()}), groups
 
 
-def evacuate(seed, **parameters):
-    """One run, with its counts of moves through a wall and of people who left by an exit unknown to them."""
-    plan, groups = building(seed)
-    result = evac.SocialForceModel(plan, groups, run_seed=seed, **{"time_limit": 900, **parameters}).run(10)
-    paths = result.trajectories.sort_values(["id", "frame"])
+def tall_building(seed):
+    """Two to four such floors, each behind a hall. With an odd seed, one group is bound for the top storey.
+
+    The halls are joined by a stairwell, by straight flights that pass over and under the halls' floors, or by
+    both.
+    """
+    rng = np.random.default_rng(seed)
+    count, rise, width = rng.integers(2, 5), rng.uniform(2.6, 4), rng.uniform(1, 1.8)
+    kind, moved, storeys, stairs = rng.choice(["well", "straight", "both"]), _anywhere(rng), [], []
+    foot, head = (
+        LineString([(x, -4), (x, -4 + width)]) for x in (3, 3 + rise / np.tan(rng.uniform(0.5, 0.7)))
+    )
+    for k in range(count):
+        floor, _, room = _floor(rng)
+        low, high = _doorway(rng, room.bounds[0], room.bounds[2])
+        floor = shapely.union_all([floor, box(0, -6, 13, -0.3), box(low, -0.4, high, room.bounds[1] + 0.01)])
+        for end, thickness, is_used in ((foot, 0.1, k < count - 1), (head, -0.1, k > 0)):
+            if is_used and kind != "well":
+                floor -= box(end.bounds[0], -4.1, end.bounds[0] + thickness, -3.9 + width)
+        names = ["street"] * (k == 0) + ["roof"] * bool(k == count - 1 and seed % 2)
+        exits = dict.fromkeys(names, moved(LineString([(13, -5), (13, -3.5)])))
+        storeys.append({"name": f"{k}", "elevation": k * rise, "plan": evac.FloorPlan(moved(floor), exits)})
+        if k and kind != "well":
+            ends = {
+                "bottom": {"storey": f"{k - 1}", "wkt": moved(foot)},
+                "top": {"storey": f"{k}", "wkt": moved(head)},
+            }
+            stairs.append(ends)
+    wells = [{"name": "well", "wkt": moved(LineString([(0, -5), (0, -5 + 2 * width)]))}] * bool(
+        kind != "straight"
+    )
+    plan = evac.Building(storeys, stairs, wells)
+    return plan, _groups(rng, 100 * count, plan.exits, seed % 2)
+
+
+def _wrong_moves(plan, paths):
+    """Moves through a wall or a floor, and frames off the floor."""
     points, same = paths[["x", "y"]].to_numpy(), np.diff(paths["id"]) == 0
-    moves = shapely.linestrings(np.stack([points[:-1][same], points[1:][same]], axis=1))
-    walls = shapely.multilinestrings(plan.walls.reshape(-1, 2, 2))
+    moves = shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1))
+    if "z" not in paths:
+        return _crossings(plan.walls, moves[same])
+    part = paths["stair"].fillna(paths["storey"]).to_numpy()
+    wrong = (same & ((shapely.length(moves) > 0.4) | (abs(np.diff(paths["z"])) > 0.2))).sum()
+    for name, piece in zip(plan.atlas.names, plan.atlas.pieces, strict=True):
+        wrong += _crossings(
+            plan.atlas.true(piece.walls), moves[same & (part[:-1] == name) & (part[1:] == name)]
+        )
+    for name, floor in zip(plan.atlas.names, plan.atlas.shapes, strict=True):
+        wrong += (~shapely.intersects_xy(floor.buffer(1e-6), *points[part == name].T)).sum()
+    return int(wrong)
+
+
+def _crossings(walls, moves):
+    walls = shapely.multilinestrings(walls.reshape(-1, 2, 2))
     shapely.prepare(walls)
+    return int(shapely.intersects(walls, moves).sum())
+
+
+def evacuate(seed, tall=False, model=evac.SocialForceModel, **parameters):
+    """One run, with its counts of moves through a wall and of people who left by an exit unknown to them."""
+    plan, groups = (tall_building if tall else building)(seed)
+    result = model(plan, groups, run_seed=seed, **{"time_limit": 900, **parameters}).run(10)
     known = [group["known_exits"] for group in groups for _ in range(group["count"])]
     passages = zip(result.passages["id"], result.passages["exit"], strict=True)
     return {
         "seed": seed,
         **{key: result.summary[key] for key in ("people", "outcome", "time", "reason")},
-        "through_walls": int(shapely.intersects(walls, moves).sum()),
+        "through_walls": _wrong_moves(plan, result.trajectories.sort_values(["id", "frame"])),
         "wrong_exit": sum(exit not in known[person - 1] for person, exit in passages),
     }

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from functools import partial
 from pathlib import Path
 
 import generator
@@ -33,13 +34,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="four buildings")
     parser.add_argument("--count", type=int, default=2000, help="how many buildings")
+    parser.add_argument("--storeys", action="store_true", help="buildings of two to four storeys")
     parser.add_argument("--first", type=int, default=0, help="the seed of the first")
     parser.add_argument("--workers", type=int, help="processes; by default one a core")
     parser.add_argument("--out", type=Path, default=Path(__file__).parent)
     options = parser.parse_args()
     seeds = range(options.first, options.first + (4 if options.quick else options.count))
     each = map if options.quick else get_reusable_executor(options.workers).map
-    table = pd.DataFrame(each(generator.evacuate, seeds))
+    table = pd.DataFrame(each(partial(generator.evacuate, tall=options.storeys), seeds))
     print(f"{len(table):,} buildings, {table['people'].sum():,} people; at most {table['time'].max():.0f} s")
     print(faulty(table).to_string(index=False) if len(faulty(table)) else "All emptied, with no fault.")
     options.out.mkdir(parents=True, exist_ok=True)

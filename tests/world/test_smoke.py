@@ -12,7 +12,7 @@ from shapely import box
 import mesa_evac as evac
 from mesa_evac.geometry.readers.files import Files
 from mesa_evac.geometry.readers.smoke import read_smoke
-from mesa_evac.kernels.senses.haze import Haze, extinction_at, shows_through
+from mesa_evac.kernels.senses.haze import Haze, depth_along, extinction_at
 
 CORRIDOR = evac.FloorPlan(box(-0.4, 0, 100, 2), {"end": "LINESTRING (100 0, 100 2)"})
 ROOM = evac.FloorPlan(box(0, 0, 20, 10), {"east": "LINESTRING (20 4, 20 6)"})
@@ -113,9 +113,7 @@ def test_the_sum_along_a_line_matches_a_fine_one(seed):
     )
     start, end = rng.uniform(0, 10, (2, 2))
     depth = extinction_at(haze, np.linspace(start, end, 5000)).mean() * np.hypot(*(end - start))
-    assert shows_through(haze, *start, *(end - start), depth + 0.05) and not shows_through(
-        haze, *start, *(end - start), depth - 0.05
-    )
+    assert depth_along(haze, *start, *(end - start), np.inf) == pytest.approx(depth, abs=0.05)
 
 
 def test_the_fds_case_gives_its_known_values(shared_data):

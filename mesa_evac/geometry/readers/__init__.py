@@ -47,7 +47,7 @@ _STATEMENT = re.compile(
     re.MULTILINE,
 )
 _ASSIGNMENT = re.compile(r"""^[ \t]*[A-Za-z_][\w.]* *(?:=|<-) *[\w.]*["'(\[{]""", re.MULTILINE)
-_TOML_TABLE = re.compile(r"^[ \t]*\[+ *(?:plan|exits|groups) *\]", re.MULTILINE | re.IGNORECASE)
+_TOML_TABLE = re.compile(r"^[ \t]*\[+ *(?:plan|storeys|exits|groups) *\]", re.MULTILINE | re.IGNORECASE)
 
 
 def read_plan(
@@ -65,8 +65,13 @@ def read_plan(
     return reading.plan
 
 
-def read_file(name: str, files: Files, keys: PlanKeys, exits: Mapping[str, BaseGeometry]) -> Reading:
-    """``exits`` are in metres. They are added to those of the file."""
+def read_file(
+    name: str, files: Files, keys: PlanKeys, exits: Mapping[str, BaseGeometry], frame: list[Any] | None = None
+) -> Reading:
+    """``exits`` are in metres. They are added to those of the file.
+
+    Storeys give the ``frame`` that they share.
+    """
     data = b"" if files.is_folder(name) else files.read(name)
     with about(name):
         if not data.strip() and not files.is_folder(name):
@@ -74,18 +79,31 @@ def read_file(name: str, files: Files, keys: PlanKeys, exits: Mapping[str, BaseG
         kind = keys.format or _format_of(name, data, files)
         keys.check_format(kind)
         sketch = _sketch(kind, name, data, files, keys)
+        sketch.frame = [] if frame is None else frame
         with with_caveats(sketch.notes):
             reading = assemble(sketch, keys, exits)
-    if not reading.plan.exits and kind in _EXIT_KEYS:
+    if not reading.plan.exits and kind in _EXIT_KEYS and frame is None:
         reading.notes.append(f"found no exit. If the file has some, name them in {_EXIT_KEYS[kind]}.")
     reading.notes = from_file(PurePath(name).name or name, reading.notes)
     return reading
 
 
-def read_text(text: str, keys: PlanKeys, exits: Mapping[str, BaseGeometry]) -> Reading:
+def levels_of(name: str, files: Files, keys: PlanKeys) -> list[str]:
+    """Those that the features of a GeoJSON file name; none for any other file."""
+    data = b"" if files.is_folder(name) else files.read(name)
+    with about(name):
+        is_geojson = data.strip() and (keys.format or _format_of(name, data, files)) == "geojson"
+        return geojson.levels(decode(data, [], keys.code_page)) if is_geojson else []
+
+
+def read_text(
+    text: str, keys: PlanKeys, exits: Mapping[str, BaseGeometry], frame: list[Any] | None = None
+) -> Reading:
     """A plan given as WKT in a scenario."""
     keys.check_format("wkt")
-    return assemble(wkt.read(text, keys), keys, exits)
+    sketch = wkt.read(text, keys)
+    sketch.frame = [] if frame is None else frame
+    return assemble(sketch, keys, exits)
 
 
 @lru_cache(maxsize=256)

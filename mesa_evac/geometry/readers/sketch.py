@@ -48,6 +48,8 @@ class Sketch:
     """Metres a unit, where the file says."""
     in_degrees: bool = False
     """Whether the file says that its coordinates are longitude and latitude."""
+    frame: list[np.ndarray] = field(default_factory=list)
+    """The bounds from which degrees are counted, once there are any. The storeys of a building share them."""
     journeys: list[BaseGeometry] = field(default_factory=list)
     """Lines from a start area to the exit that its people take."""
     inner_floors_are_holes: bool = True

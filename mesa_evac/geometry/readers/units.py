@@ -101,6 +101,8 @@ def _from_degrees(bounds: np.ndarray, sketch: Sketch) -> Conversion:
             f'units = "degrees", but the plan reaches ({bounds[2]:g}, {bounds[3]:g}), which is no longitude '
             "and latitude. Choose another unit."
         )
+    sketch.frame.append(bounds)
+    bounds = sketch.frame[0]
     latitude = math.radians((bounds[1] + bounds[3]) / 2)
     flattened = 1 - _ECCENTRICITY_SQUARED * math.sin(latitude) ** 2
     east = EQUATOR_RADIUS * math.cos(latitude) / flattened**0.5

@@ -90,13 +90,13 @@ def _keep_off_walls(
 
 
 @formula
-def _exit_crossed(disc: np.record, exits: Exits, own: int, dx: float, dy: float) -> tuple[int, float]:
+def _exit_crossed(x: float, y: float, exits: Exits, own: int, dx: float, dy: float) -> tuple[int, float]:
     """The exit's line that the move crosses, one's ``own`` first, and at what share of it; -1 for none."""
     lines, line, least = exits.lines, -1, math.inf
-    cell = cell_at(lines, disc.x, disc.y)
+    cell = cell_at(lines, x, y)
     for slot in range(lines.start[cell], lines.start[cell + 1]):
         k = int(lines.items[slot])
-        share = crossing(disc.x, disc.y, dx, dy, lines.segments, k)
+        share = crossing(x, y, dx, dy, lines.segments, k)
         if share <= 1.0 and (line < 0 or exits.exit_of_line[k] == own):
             line, least = k, share
     return line, least
@@ -110,7 +110,7 @@ def _would_stay_in(disc: np.record, body: np.record, exits: Exits, line: int) ->
         exits.guarded
         and own != -1
         and own != exits.exit_of_line[line]
-        and crossing(disc.x, disc.y, body.ex, body.ey, exits.lines.segments, line) > 1.0
+        and crossing(disc.x + body.offset, disc.y, body.ex, body.ey, exits.lines.segments, line) > 1.0
     )
 
 
@@ -123,7 +123,8 @@ def _along_exit(
     ux, uy = unit(lines[k, 2] - lines[k, 0], lines[k, 3] - lines[k, 1])
     along = dx * ux + dy * uy
     dx, dy = _keep_off_walls(lists, walls, i, along * ux, along * uy, core)
-    return (dx, dy) if _exit_crossed(lists.discs[i], exits, -1, dx, dy)[0] < 0 else (0.0, 0.0)
+    x, y = lists.discs[i].x + lists.bodies[i].offset, lists.discs[i].y
+    return (dx, dy) if _exit_crossed(x, y, exits, -1, dx, dy)[0] < 0 else (0.0, 0.0)
 
 
 @formula
@@ -141,7 +142,7 @@ def _distance_past_exit(lists: Lists, exits: Exits, i: int) -> float:
     disc, least = lists.discs[i], math.inf
     for k in range(len(exits.exit_of_line)):
         if exits.exit_of_line[k] == exits.exit[lists.bodies[i].row]:
-            dx, dy = offset_to_segment(disc.x, disc.y, exits.lines.segments, k)
+            dx, dy = offset_to_segment(disc.x + lists.bodies[i].offset, disc.y, exits.lines.segments, k)
             least = min(least, length(dx, dy))
     return least
 
@@ -169,7 +170,7 @@ def move_body(
         dx, dy = _keep_off_walls(lists, walls, i, dx, dy, core)
         vx, vy = dx / step, dy / step
     if body.near_exit and body.status == INSIDE:
-        line, share = _exit_crossed(disc, exits, exits.routes[body.row].exit, dx, dy)
+        line, share = _exit_crossed(disc.x + body.offset, disc.y, exits, exits.routes[body.row].exit, dx, dy)
         if line >= 0 and _would_stay_in(disc, body, exits, line):
             dx, dy = _along_exit(lists, walls, exits, line, i, dx, dy, core)
             vx, vy = dx / step, dy / step

@@ -49,13 +49,14 @@ DISC = record(f8="x y", f4="vx vy radius wall_distance")
 
 BODY = record(
     f4="radius mass speed top_speed start_time sight ex ey swerve_cos swerve_sin fx fy pressure "
-    "shift_x shift_y",
+    "shift_x shift_y offset",
     i4="row first_neighbour last_neighbour first_wall last_wall",
     i1="status aimed near_exit",
 )
 """The rest. (ex, ey) is the heading, (fx, fy) the force, and ``shift`` the move since the lists were made.
 
 Walls meet the full ``radius``, and people that of the disc. ``top_speed`` is 0 for someone who stands.
+With storeys, ``offset`` leads from the body's true x to that at which its storey's exits are filed.
 """
 
 

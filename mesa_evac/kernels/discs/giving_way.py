@@ -87,9 +87,11 @@ def give_way(
             _own_claim(me, habits[me.row].held_up, precedence, manner, made[i])
             if received[me.row].rank > made[i].rank:
                 made[i] = received[me.row]
+    for me in walkers:
+        if me.row >= 0 and me.walking:
             received[me.row].rank = 0.0
     for i in range(len(walkers)):
-        if made[i].rank == 0 or made[i].hops >= _MOST_HOPS:
+        if made[i].rank == 0 or walkers[i].gate >= 0 or made[i].hops >= _MOST_HOPS:
             continue
         me, claiming = walkers[i], True
         ex, ey, course_x, course_y, arriving = me.ex, me.ey, me.course_x, me.course_y, me.arriving

@@ -12,6 +12,7 @@ from numpy import uint64 as u8
 
 from mesa_evac.kernels.bodies.packing import State
 from mesa_evac.kernels.discs.headings import choose_turn, sidestep
+from mesa_evac.kernels.discs.images import through_gates
 from mesa_evac.kernels.discs.obstruction import least_speed, note_obstruction, search_side, slimness
 from mesa_evac.kernels.discs.walkers import INTERVAL, VIEW, are_fellows, sees
 from mesa_evac.kernels.geometry.cells import Cells, lines_near, run_near
@@ -62,7 +63,7 @@ def _gap(me: np.record, other: np.record, ux: f4, uy: f4, manner: Manner) -> f4:
     ahead, left, distance = dx * ux + dy * uy, (dy * ux - dx * uy) / reach, np.sqrt(dx * dx + dy * dy)
     parting = ((other.vx - me.vx) * dx + (other.vy - me.vy) * dy) / max(distance, f4(1e-9))
     gap = distance - reach - f4(manner.standing_room) + f4(manner.sideways) * (left * left) * (left * left)
-    gap += parting * f4(manner.anticipation)
+    gap += parting * f4(manner.anticipation) - me.tread
     behind_me = dx * (me.ex + other.ex) + dy * (me.ey + other.ey) <= 0
     return f4(math.inf) if (ahead <= 0) | (are_fellows(me, other) & behind_me) else max(gap, f4(0))
 
@@ -106,6 +107,7 @@ def steer(
     fans: np.ndarray,
     habits: np.ndarray,
     state: State,
+    has_images: bool,
 ) -> tuple[int]:
     """Set the crowd's ``pace``, ``swerve`` and ``slimness``. ``walkers`` are in the order of ``cells``.
 
@@ -114,11 +116,13 @@ def steer(
     impatient = 0
     for i in range(first, last):
         me = walkers[i]
-        if me.row < 0 or me.speed == 0:
+        if me.row < 0 or me.gate >= 0 or me.speed == 0:
             continue
         habit = habits[me.row]
         around = search_side(habit, manner)
         count = _in_view(walkers, cells, i, 0.0 if around else VIEW - _VIEW_RADIUS, found[worker])
+        if has_images:
+            count = through_gates(me, walkers, found[worker, :count], walls)
         if free_radius(exits, me.x, me.y) < VIEW / 2:
             count = _on_this_side(me, walkers, found[worker, :count], exits)
         seen = found[worker, :count]

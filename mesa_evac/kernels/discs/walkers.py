@@ -15,13 +15,17 @@ from mesa_evac.kernels.routes.ways import COURSE
 
 WALKER = record(
     f8="x y",
-    f4="vx vy ex ey course_x course_y turn radius full_radius speed wall_distance time_out",
-    i4="row exit",
+    f4="vx vy ex ey course_x course_y turn radius full_radius speed wall_distance time_out tread",
+    i4="row exit gate",
     b1="walking arriving",
 )
 """(ex, ey) is the heading, which is ``turn`` radians from their direction while they give way, and ``speed``
 the desired one. The ``course`` points to where their route is some metres on, unless they are ``arriving`` at
-its ``exit`` before that. Who left ``time_out`` seconds ago has ``row`` -1."""
+its ``exit`` before that. Who left ``time_out`` seconds ago has ``row`` -1.
+
+On stairs, one leaves the room of a ``tread`` to the one ahead. Someone beyond the end of a flight is there a
+second time as an *image*, which shows only through the segment ``gate`` of the walls; it is -1 for everyone
+else."""
 
 HABIT = record(f4="time_gap swerve held_up barred gained")
 """What a person carries from one look to the next. All are 0 before the first."""
@@ -39,6 +43,8 @@ _SEEN_OUTSIDE = 2.0
 def sees(me: np.record, other: np.record, walls: SegmentIndex) -> bool:
     """Whether no wall is between the two. The index must reach half their distance."""
     dx, dy = other.x - me.x, other.y - me.y
+    if other.gate >= 0:
+        return crossing(me.x, me.y, dx, dy, walls.segments, other.gate) <= 1.0
     if dx * dx + dy * dy < (me.wall_distance + other.wall_distance) ** 2:
         return True
     cell = cell_at(walls, me.x + dx / 2, me.y + dy / 2)
@@ -97,7 +103,7 @@ def describe(
         )
         walker.walking = walker.speed > 0 and now >= state.start_time[row]
         walker.radius, walker.full_radius = state.radius[row] * state.slimness[row], state.radius[row]
-        walker.row, walker.time_out = row, 0.0
+        walker.row, walker.time_out, walker.gate, walker.tread = row, 0.0, -1, 0.0
         _describe_route(walker, routes[row])
         walker.wall_distance = max(nearest_segment(walls, x, y)[1], free_radius(walls, x, y))
     return (0,)
@@ -118,7 +124,7 @@ def follow_out(
     for k in range(len(earlier)):
         row = earlier[k].row
         outside = row < 0 or (state.exit_time[row] > then and state.status[row] != LEAVING)
-        if not outside or earlier[k].time_out + interval > _SEEN_OUTSIDE:
+        if not outside or earlier[k].gate >= 0 or earlier[k].time_out + interval > _SEEN_OUTSIDE:
             continue
         walkers[count] = earlier[k]
         walker = walkers[count]

@@ -12,7 +12,7 @@ from mesa_evac.kernels.bodies.packing import State
 from mesa_evac.kernels.geometry.segment_index import SegmentIndex, cell_at
 from mesa_evac.kernels.geometry.segments import length, offset_to_segment
 from mesa_evac.kernels.jit import formula, kernel
-from mesa_evac.kernels.routes.ways import Graph, best_anchor, first_waypoint_from, is_in_sight, take_anchor
+from mesa_evac.kernels.routes.ways import Graph, anchors_near, best_anchor, is_in_sight, take_anchor
 
 _NEAR = 10.0
 """Metres within which queues and other ways are noticed."""
@@ -95,8 +95,8 @@ def _quickest_anchor(
     """The anchor in sight from which the way to the route's exit takes least, and under ``best_time``."""
     x, y, best = route.x, route.y, -1
     shortest = 0.0 if route.detour else route.length - route.stray - graph.clearance
-    nearby = first_waypoint_from(graph, x - _NEAR), first_waypoint_from(graph, x + _NEAR)
-    for first, last in (nearby, (len(graph.turns), len(graph.anchors))):
+    nearby = anchors_near(graph, x, _NEAR)
+    for first, last in (nearby[:2], nearby[2:]):
         for k in range(first, last):
             if destination[k] != route.exit or (
                 k < len(graph.turns) and abs(graph.anchors[k, 1] - y) > _NEAR

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from mesa_evac.kernels.geometry.segment_index import SegmentIndex, is_clear, nearest_segment
-from mesa_evac.kernels.geometry.segments import length, unit
+from mesa_evac.kernels.geometry.segments import length, offset_to_segment, unit
 from mesa_evac.kernels.jit import formula, kernel
-from mesa_evac.kernels.routes.ways import STAYS, Graph, best_anchor
+from mesa_evac.kernels.routes.ways import STAYS, Graph, anchors_near, best_anchor
 
 
 @formula
@@ -19,12 +19,17 @@ def _reaches(walls: SegmentIndex, x: float, y: float, dx: float, dy: float, clea
 
 @kernel
 def link_point(graph: Graph, walls: SegmentIndex, x: float, y: float, distances: np.ndarray) -> None:
-    """The distance from each waypoint to (x, y); infinity where there is no straight way."""
-    for k in range(len(distances)):
-        dx, dy = x - graph.anchors[k, 0], y - graph.anchors[k, 1]
-        near = length(dx, dy) <= graph.horizon
-        clear = near and _reaches(walls, graph.anchors[k, 0], graph.anchors[k, 1], dx, dy, graph.clearance)
-        distances[k] = length(dx, dy) + 1e-9 if clear else math.inf
+    """The distance from each anchor to (x, y), where there is a straight way.
+
+    The others are left as they are.
+    """
+    nearby = anchors_near(graph, x, graph.horizon)
+    for first, last in (nearby[:2], nearby[2:]):
+        for k in range(first, last):
+            dx, dy = offset_to_segment(x, y, graph.anchors, k)
+            near = length(dx, dy) <= graph.horizon or k >= len(graph.turns)
+            if near and _reaches(walls, x + dx, y + dy, -dx, -dy, graph.clearance):
+                distances[k] = length(dx, dy) + 1e-9
 
 
 @kernel

@@ -38,6 +38,8 @@ The next ``corner`` is passed on the ``side`` 1, with it on the left, or -1, at 
 STAYS = -2
 """The ``exit`` of someone who means to stay inside."""
 COURSE = 3.0
+BEFORE_EDGE = 0.01
+"""Metres before the end of a flight at which its stretch lies, so that it is in sight."""
 _MOST_STRAY = 0.1
 _MOST_DRIFT = 0.15
 _IDLE_STRAY = 0.004
@@ -57,6 +59,11 @@ class Graph(NamedTuple):
     clearance: float
     horizon: float
     """Waypoints farther away than this are not looked at."""
+    strips: np.ndarray
+    """For the strip of each storey or flight: its least x, its first waypoint and its first stretch.
+
+    A last row ends the ranges. The stretch at a flight's end has a cost, and nothing onward.
+    """
 
 
 @formula
@@ -67,8 +74,19 @@ def _is_tangent(graph: Graph, k: int, dx: float, dy: float) -> bool:
 
 
 @formula
-def first_waypoint_from(graph: Graph, x: float) -> int:
-    low, high = 0, len(graph.turns)
+def anchors_near(graph: Graph, x: float, reach: float) -> tuple[int, int, int, int]:
+    """The range of waypoints within reach of x, and that of the stretches, on the same storey or flight."""
+    strip, after = 0, len(graph.strips) - 1
+    while after - strip > 1:
+        middle = (strip + after) // 2
+        strip, after = (middle, after) if graph.strips[middle, 0] <= x else (strip, middle)
+    low, high = graph.strips[strip, 1], graph.strips[after, 1]
+    first, last = _first_from(graph, x - reach, low, high), _first_from(graph, x + reach, low, high)
+    return first, last, graph.strips[strip, 2], graph.strips[after, 2]
+
+
+@formula
+def _first_from(graph: Graph, x: float, low: int, high: int) -> int:
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if graph.anchors[middle, 0] < x else (low, middle)
@@ -83,8 +101,8 @@ def link_anchors(graph: Graph, walls: SegmentIndex, links: np.ndarray, start: in
     """
     waypoints, count = len(graph.turns), 0
     for k in range(start, len(graph.anchors)):
-        first = first_waypoint_from(graph, graph.anchors[k, 0] - graph.horizon) if k < waypoints else 0
-        for w in range(first, min(k, waypoints)):
+        first, last, _, _ = anchors_near(graph, graph.anchors[k, 0], graph.horizon if k < waypoints else 1e18)
+        for w in range(first, min(k, last)):
             x, y = graph.anchors[w, 0], graph.anchors[w, 1]
             if k < waypoints:
                 dx, dy = graph.anchors[k, 0] - x, graph.anchors[k, 1] - y
@@ -110,15 +128,11 @@ def best_anchor(
     ``cost`` is the length of the way from each anchor. Ways below ``least`` are known to be out of sight.
     Someone squeezed where no proper way is in sight takes any that crosses no wall.
     """
-    waypoints = len(graph.turns)
-    first, last = (
-        first_waypoint_from(graph, x - graph.horizon),
-        first_waypoint_from(graph, x + graph.horizon),
-    )
+    first, last, first_stretch, last_stretch = anchors_near(graph, x, graph.horizon)
     best = -1
     for attempt in range(3):
         clearance = graph.clearance if attempt < 2 else 0.0
-        for k in range(waypoints, len(graph.anchors)):
+        for k in range(first_stretch, last_stretch):
             dx, dy = offset_to_segment(x, y, graph.anchors, k)
             way = length(dx, dy) + cost[k]
             if least <= way < most and is_clear(walls, x, y, dx, dy, clearance):
@@ -239,6 +253,13 @@ def _set_course(route: np.record, graph: Graph, onward: np.ndarray, dx: float, d
 
 
 @kernel
+def over_the_edge(graph: Graph, k: int) -> tuple[float, float]:
+    """The step from the stretch before the end of a flight to just beyond that end."""
+    ux, uy = unit(graph.anchors[k, 3] - graph.anchors[k, 1], graph.anchors[k, 0] - graph.anchors[k, 2])
+    return 4 * BEFORE_EDGE * ux, 4 * BEFORE_EDGE * uy
+
+
+@kernel
 def follow_routes(
     worker: int,
     first: int,
@@ -276,7 +297,7 @@ def follow_routes(
         _update(route, graph, walls, cost[goal], onward[goal], x, y)
         anchor = route.anchor
         route.exit = destination[goal, anchor] if anchor >= 0 else -1
-        route.straight = anchor >= len(graph.turns)
+        route.straight = anchor >= len(graph.turns) and cost[goal, anchor] == 0
         if anchor < 0:
             route.length, route.corner, heading[i, 0], heading[i, 1] = math.inf, -1, 0.0, 0.0
             continue
@@ -297,6 +318,8 @@ def follow_routes(
         if anchor < len(graph.turns):  # from afar, give the corner a wider berth
             berth = graph.turns[anchor, 3] * min(distance, 1.0)
             wide_x, wide_y = berth * graph.turns[anchor, 0], berth * graph.turns[anchor, 1]
+        elif not route.straight:
+            wide_x, wide_y = over_the_edge(graph, anchor)
         for end in (0, 2):
             target[row, end] = graph.anchors[anchor, end] + wide_x
             target[row, end + 1] = graph.anchors[anchor, end + 1] + wide_y

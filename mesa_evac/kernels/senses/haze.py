@@ -34,21 +34,21 @@ def _extinction(haze: Haze, x: float, y: float) -> float:
 
 
 @kernel
-def shows_through(haze: Haze, x: float, y: float, dx: float, dy: float, limit: float) -> bool:
-    """Whether the integral of K along the line (dx, dy) from (x, y) is below the limit."""
+def depth_along(haze: Haze, x: float, y: float, dx: float, dy: float, limit: float) -> float:
+    """The integral of K along the line (dx, dy) from (x, y), or what it is when it reaches the limit."""
     length = math.sqrt(dx * dx + dy * dy)
     samples, total = int(length / max(min(haze.width, haze.height), 0.1)) + 1, 0.0
     for k in range(samples):
         share = (k + 0.5) / samples
         total += _extinction(haze, x + share * dx, y + share * dy) * length / samples
         if total >= limit:
-            return False
-    return True
+            break
+    return total
 
 
 @formula
 def shows(haze: Haze, x: float, y: float, dx: float, dy: float, limit: float) -> bool:
-    return len(haze.values) == 0 or shows_through(haze, x, y, dx, dy, limit)
+    return len(haze.values) == 0 or depth_along(haze, x, y, dx, dy, limit) < limit
 
 
 @kernel

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Any
 
-from mesa_evac.examples import OFFICE
+from mesa_evac.examples import EXAMPLES, OFFICE, SCHOOL
 from mesa_evac.presets.registry import PRESETS
 from mesa_evac.scenario import Scenario
 from mesa_evac.viz.pane import Look
@@ -109,6 +109,16 @@ def of_plan(scenario: Scenario, title: str = "") -> Exhibit:
     )
 
 
+def _school() -> Exhibit:
+    hint = (
+        "Three storeys are shown side by side, each with the stairs that lead up from it. Watch the streams "
+        "merge on the first floor, and compare volunteers with the everyday public."
+    )
+    exhibit = of_plan(Scenario.read(SCHOOL), "A school with stairs")
+    featured = ("people", "population", "stair_speed_down", "informed_share", "start_delay")
+    return dataclasses.replace(exhibit, hint=hint, featured=featured, variant=("population", "everyday"))
+
+
 def of_scenario(scenario: Scenario) -> Exhibit:
     """A scenario that only sets a preset's parameters keeps the preset's hint and controls."""
     if scenario.model not in _PAPERS:
@@ -120,9 +130,11 @@ def of_scenario(scenario: Scenario) -> Exhibit:
 def gallery(target: str | os.PathLike[str] | Scenario | None) -> list[Exhibit]:
     """The presets and the example office, after the target if there is one."""
     exhibits = [*(_PAPERS[name] for name in PRESETS), of_plan(Scenario.read(OFFICE), "An office floor")]
+    exhibits.append(_school())
     if target is None:
         return exhibits
     if not isinstance(target, Scenario):
+        target = EXAMPLES.get(str(target), target) if not os.path.exists(target) else target
         target = Scenario(str(target)) if target in PRESETS else Scenario.read(target)
     first = of_scenario(target)
     return [first, *(exhibit for exhibit in exhibits if exhibit.title != first.title)]

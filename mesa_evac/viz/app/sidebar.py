@@ -77,7 +77,9 @@ def _plan_tools(session: Session) -> Any:
             button(label, lambda: session.set_placing(not session.placing), main=session.placing),
             entry("Width (m)", f"{session.exit_width:g}", session.set_exit_width),
             button("Undo", session.undo_exit, disabled=not setup.plans),
-        ),
+        )
+        if not getattr(setup.base.plan, "atlas", None)
+        else None,
     )
 
 

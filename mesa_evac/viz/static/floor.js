@@ -1,4 +1,4 @@
-// The layer under the people: floor, field or smoke, walls, exits, doors, signs and the scale. A camera maps metres to pixels.
+// The layer under the people: floor, field or smoke, stairs, walls, exits, doors, signs and the scale. A camera maps metres to pixels.
 
 class Camera {
   scale = 1;
@@ -27,6 +27,8 @@ class Floor {
     this.exits = scene.exits;
     this.size = scene.size;
     this.signs = scene.signs;
+    this.titles = scene.titles;
+    this.steps = segmentPath(typed(Float32Array, scene.steps));
     this.walls = segmentPath(typed(Float32Array, scene.walls));
     this.area = new Path2D();
     const points = typed(Float32Array, scene.floor);
@@ -48,6 +50,8 @@ class Floor {
       drawField(context, field);
       context.restore();
     }
+    Object.assign(context, { strokeStyle: "#9aa3ad", lineWidth: 1 / camera.scale });
+    context.stroke(this.steps);
     context.strokeStyle = "#262c33";
     context.lineWidth = (camera.scale > 12 ? 2 : 1.2) / camera.scale;
     context.stroke(this.walls);
@@ -61,6 +65,8 @@ class Floor {
     for (const sign of this.signs) drawSign(context, camera, sign);
     context.font = "600 12px system-ui, sans-serif";
     if (this.exits.length <= 40) this.exits.forEach((exit) => this.label(context, camera, exit));
+    Object.assign(context, { fillStyle: "#262c33", textAlign: "left", textBaseline: "bottom" });
+    for (const [name, x, y] of this.titles) context.fillText(name, camera.x(x), camera.y(y) - 2);
     drawScale(context, camera, height);
   }
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from mesa_evac.geometry.readers.crs import apply_crs
 from mesa_evac.geometry.readers.geojson.features import Feature, declared_crs, read_features
-from mesa_evac.geometry.readers.geojson.levels import level_properties, note_heights, on_one_level
+from mesa_evac.geometry.readers.geojson.levels import level_properties, levels_of, note_heights, on_one_level
 from mesa_evac.geometry.readers.geojson.roles import LAYER_PROPERTIES, Roles, flag
 from mesa_evac.geometry.readers.keys import PlanKeys
 from mesa_evac.geometry.readers.layers import named_layers, sort_layers, usual_role
@@ -37,6 +37,11 @@ def read(text: str, keys: PlanKeys) -> Sketch:
             "Web Mercator or feet, export it with its system."
         )
     return sketch
+
+
+def levels(text: str) -> list[str]:
+    check_vertices(text.count("[") // 2, "the plan")
+    return sorted(set().union(*map(levels_of, read_features(parse_json(text), []))))
 
 
 def _sort(features: list[Feature], keys: PlanKeys, sketch: Sketch) -> None:

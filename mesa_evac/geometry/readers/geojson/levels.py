@@ -24,7 +24,7 @@ _STOREY_WORDS = re.compile(
 
 def on_one_level(features: list[Feature], keys: PlanKeys, notes: list[str]) -> list[Feature]:
     """Features that name no level belong to every one."""
-    levels = list(map(_levels_of, features))
+    levels = list(map(levels_of, features))
     found = sorted(set().union(*levels))
     if keys.level is None and len(found) <= 1:
         return features
@@ -32,7 +32,8 @@ def on_one_level(features: list[Feature], keys: PlanKeys, notes: list[str]) -> l
     if len(wanted) != 1 or not wanted <= set(found):
         raise InputError(
             f"the features lie on the levels {listed(found) or '(none)'}. "
-            f"Choose one with {how_to_set('level', _as_toml(found[0]) if found else '...')}."
+            f"Choose one with {how_to_set('level', _as_toml(found[0]) if found else '...')}. For all of "
+            "them, name the file under [[storeys]]."
         )
     kept = [feature for feature, own in zip(features, levels, strict=True) if wanted <= own or not own]
     if len(found) > 1:
@@ -59,7 +60,7 @@ def level_properties(feature: Feature) -> list[str]:
     return sorted(keys, key=lambda key: (key != "level", len(key), key))
 
 
-def _levels_of(feature: Feature) -> set[str]:
+def levels_of(feature: Feature) -> set[str]:
     keys = [*level_properties(feature)[:1], "repeat_on"]
     return {level for key in keys for level in _levels(feature.properties.get(key))}
 
