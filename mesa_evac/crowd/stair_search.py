@@ -43,10 +43,10 @@ class StairSearch:
         )
         moved = tile != last[rows]
         for row, flight in zip(rows[moved].tolist(), tile[moved].tolist(), strict=True):
-            goal[row], since[row] = self._way_on(row, flight, last[row]), now
+            goal[row], since[row] = self._way_on(row, flight, goal[row]), now
         last[rows] = tile
         if len(own := rows[looking & (goal[rows] < 0) & (tile < self._atlas.tiles.first_flight)]):
-            seen = perception.see_points(perception.places[own], self._middles[: self._count])
+            seen = perception.see_points(perception.places[own], self._middles[: self._count], all_round=True)
             seen &= self._atlas.tile_at(self._middles[: self._count]) == last[own, None]
             wait = self._wait + self._uses[own][:, self._flight] * np.maximum(self._wait, _AGAIN)
             due = seen & (wait <= now - since[own, None])
@@ -68,13 +68,13 @@ class StairSearch:
     def _uses(self) -> np.ndarray:
         return self._crowd.column("flights_taken", np.zeros(len(self._atlas.flights), np.int16))
 
-    def _way_on(self, row: int, tile: int, came_from: int) -> int:
-        """On a flight, the end that one has not come from, or else the one nearer to the exits' level."""
-        tiles = self._atlas.tiles
+    def _way_on(self, row: int, tile: int, seam: int) -> int:
+        """On a flight, its far end for those who made for this seam; else that nearer the exits' level."""
+        tiles, twin = self._atlas.tiles, self._atlas.twin
         if tile < tiles.first_flight:
             return -1
+        ends = (tiles.first_seam[tile] + np.arange(2)).tolist()
+        if seam < 0 or twin[seam] not in ends:
+            return min(ends, key=lambda end: self._to_exits[tiles.beyond[end]])
         self._uses[row, tile - tiles.first_flight] += 1
-        ends = tiles.first_seam[tile] + np.arange(2)
-        return int(
-            min(ends, key=lambda end: (tiles.beyond[end] == came_from, self._to_exits[tiles.beyond[end]]))
-        )
+        return int(sum(ends) - twin[seam])

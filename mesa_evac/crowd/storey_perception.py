@@ -63,17 +63,18 @@ class StoreyPerception(Perception):
         found[np.flatnonzero(found < 0)[askers]] = plan.exit_of_segment[wanted[lines]]
         return found
 
-    def see_points(self, asking: np.ndarray, points: np.ndarray) -> np.ndarray:
+    def see_points(self, asking: np.ndarray, points: np.ndarray, all_round: bool = False) -> np.ndarray:
         """By asker and point."""
-        return self._see(asking, np.hstack([points, np.tile((0, 0, -1, SHOWS), (len(points), 1))]))
+        return self._see(asking, np.hstack([points, np.tile((0, 0, -1, SHOWS), (len(points), 1))]), all_round)
 
     def _see_lines(self, asking: np.ndarray, lines: np.ndarray) -> np.ndarray:
         points = (lines[:, :2] + _SHARES * (lines[:, 2:] - lines[:, :2])).reshape(-1, 2)
         return np.logical_or.reduce(np.split(self.see_points(asking, points), len(_SHARES), axis=1))
 
-    def _see(self, asking: np.ndarray, things: np.ndarray) -> np.ndarray:
+    def _see(self, asking: np.ndarray, things: np.ndarray, all_round: bool = False) -> np.ndarray:
         seen = np.empty((len(asking), len(things)), bool)
-        see_things(self.senses, self._world.sight, self._world.atlas.tiles, asking, things, seen)
+        senses = self.senses._replace(facing=0 * self.facing) if all_round else self.senses
+        see_things(senses, self._world.sight, self._world.atlas.tiles, asking, things, seen)
         return seen
 
     def _pairs(

@@ -44,6 +44,7 @@ def test_every_preset_draws_moves_and_plots(tab, expect):
         "Floor field": "1,534",
         "Dark corridor": "1,000",
         "An office floor": "150",
+        "A school with stairs": "200",
         "Two doors": "225",
     }.items():
         tab.choose(title)
