@@ -16,7 +16,7 @@ from mesa_evac.world.world import World
 class BuildingModel(ChangingModel):
     """A subclass implements ``_after_door``, and calls ``_start_building`` once its people are placed."""
 
-    _kept_apart = BUILDING_KEYS
+    _kept_apart = (*BUILDING_KEYS, "population", "search")
 
     def close(self, name: str, announce: bool = False) -> None:
         """Shut an exit or an inner door. People find out by sight or from others, unless it is announced."""
@@ -29,16 +29,16 @@ class BuildingModel(ChangingModel):
     def is_open(self, name: str) -> bool:
         return self._world.number(name) not in self._world.shut
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        """The building's names stay free for a user's own values, unless one is plainly meant for it."""
-        rows = value if isinstance(value, list | tuple) else [value]
-        if name in BUILDING_KEYS and "_world" in self.__dict__ and rows and isinstance(rows[0], Mapping):
-            keys = (
-                Smoke.model_fields if name == "smoke" else ("wkt", "close", "open", "set", "noticed", "exit")
-            )
-            if any(key in rows[0] for key in keys):
-                return self._set({name: value})
-        super().__setattr__(name, value)
+    @classmethod
+    def _is_meant(cls, name: str, value: Any) -> bool:
+        """Common words stay free for a user's own values, unless one is plainly meant for the parameter."""
+        if name not in cls._kept_apart or name not in cls.Parameters.model_fields:
+            return True
+        first = value[0] if isinstance(value, list | tuple) and value else value
+        if name not in BUILDING_KEYS:
+            return isinstance(value, str) and value in cls.Parameters.declaration(name).choices
+        keys = Smoke.model_fields if name == "smoke" else ("wkt", "close", "open", "set", "noticed", "exit")
+        return isinstance(first, Mapping) and any(key in first for key in keys)
 
     def _make_world(self, plan: FloorPlan) -> None:
         self._world = World(plan, self._parameters)

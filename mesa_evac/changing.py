@@ -52,12 +52,17 @@ class ChangingModel(mesa.Model):
                 raise InputError(f"{cls.__name__}.{name}: declare a State on an agent class or a Behaviour.")
             if hasattr(value, "__get__") or name.startswith("_"):
                 continue
-            if name in cls.Parameters.model_fields and name not in cls._kept_apart:
+            if name in cls.Parameters.model_fields and cls._is_meant(name, value):
                 default = Default(value)
                 default.__set_name__(cls, name)
                 setattr(cls, name, default)
             elif not hasattr(super(cls, cls), name):
                 _warn_of_near_miss(cls, name, cls.Parameters.model_fields)
+
+    @classmethod
+    def _is_meant(cls, name: str, value: Any) -> bool:
+        """Whether an attribute of this value stands for the parameter of its name."""
+        return name not in cls._kept_apart
 
     @classmethod
     def parameters_for(cls, keywords: Mapping[str, Any], groups: Any = None) -> Any:
@@ -92,7 +97,7 @@ class ChangingModel(mesa.Model):
 
     def __setattr__(self, name: str, value: Any) -> None:
         own = self.__dict__
-        if name not in own and name[0] != "_" and "_parameters" in own and name not in self._kept_apart:
+        if name not in own and name[0] != "_" and "_parameters" in own and self._is_meant(name, value):
             fields = type(self._parameters).model_fields
             if name in fields and not isinstance(getattr(type(self), name, None), property):
                 # A constructor may note the value that it has just passed on.
@@ -157,7 +162,7 @@ class ChangingModel(mesa.Model):
         for name in [
             name
             for name in vars(self)
-            if name in type(self._parameters).model_fields and name not in self._kept_apart
+            if name in type(self._parameters).model_fields and self._is_meant(name, vars(self)[name])
         ]:
             if plain(vars(self)[name]) == plain(getattr(self._parameters, name)):
                 del self.__dict__[name]

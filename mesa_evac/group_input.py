@@ -14,7 +14,7 @@ from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.readers.files import Files, about
 from mesa_evac.geometry.readers.text import CodePage
 from mesa_evac.groups import MAX_PEOPLE, Group, overflow_note, settled
-from mesa_evac.people_table import with_table
+from mesa_evac.people_table import STOREY_COLUMN, with_table
 
 
 def resolve_groups(groups: Any, parameters: Any, plan: FloorPlan) -> tuple[Group, ...]:
@@ -26,7 +26,9 @@ def resolve_groups(groups: Any, parameters: Any, plan: FloorPlan) -> tuple[Group
         if not isinstance(group, Group | Mapping):
             raise InputError(f"group {index + 1} must be a Group or a dictionary, not {shorten(group)}.")
         with about(f"group {index + 1}"):
-            resolved.append(group if isinstance(group, Group) else _from_dictionary(group, notes, parameters))
+            resolved.append(
+                group if isinstance(group, Group) else _from_dictionary(group, notes, parameters, plan)
+            )
     total = sum(group.count for group in resolved)
     if total > MAX_PEOPLE:
         raise InputError(f"the groups hold {total:,} people; the limit is {MAX_PEOPLE:,}.")
@@ -37,12 +39,13 @@ def resolve_groups(groups: Any, parameters: Any, plan: FloorPlan) -> tuple[Group
     return tuple(settled(g, plan, parameters) if "spread" in g.model_fields_set else g for g in resolved)
 
 
-def _from_dictionary(keys: Mapping[str, Any], notes: list[str], parameters: Any) -> Group:
+def _from_dictionary(keys: Mapping[str, Any], notes: list[str], parameters: Any, plan: FloorPlan) -> Group:
     """``table`` names a CSV file of people, as in a scenario file."""
     keys = dict(keys)
     if isinstance(keys.get("table"), os.PathLike):
         keys["table"] = os.fspath(keys["table"])
     if "table" in keys:
         page = CodePage(None, "in a scenario file that uses this table")
-        keys = with_table(keys, Files(), page, notes, states_among(declarers(dict(parameters), keys)))
+        states = {**states_among(declarers(dict(parameters), keys)), **(STOREY_COLUMN if plan.atlas else {})}
+        keys = with_table(keys, Files(), page, notes, states)
     return Group(**keys)

@@ -29,6 +29,9 @@ _PLAIN_SIGNS = {0x2212: "-", **{ord(sign) + 0xFEE0: sign for sign in "0123456789
 _SUMMING_UP = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|mean|average)\W*$", re.IGNORECASE)
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
+STOREY_COLUMN = {"storey": State("")}
+"""In a building, this column is read like a state of text."""
+vars(STOREY_COLUMN["storey"]).update(name="storey", holds="text")
 States = Mapping[str, State]
 Row = tuple[int, list[str]]
 """The number of a line, and its cells."""

@@ -28,8 +28,20 @@ def laid_group(group: Group, label: str, atlas: Atlas | None) -> Group:
             return group
         if group.positions is not None:
             points = shapely.points(np.reshape(group.positions, (-1, 2)))
-            laid = [atlas.lay(point, atlas.tile_of(point, group.storey)).coords[0] for point in points]
+            storeys = group.storey if isinstance(group.storey, tuple) else (group.storey,) * group.count
+            if len(storeys) != group.count:
+                raise InputError(
+                    f"storey lists {len(storeys)} names for {group.count} positions. Give one, or one each."
+                )
+            laid = [
+                atlas.lay(p, atlas.tile_of(p, name)).coords[0]
+                for p, name in zip(points, storeys, strict=True)
+            ]
             return group.model_copy(update={"positions": tuple(laid)})
+        if isinstance(group.storey, tuple) and len(set(group.storey)) < len(group.storey):
+            raise InputError(
+                "a storey for each person needs positions too. Add them, or make a group a storey."
+            )
         if group.storey is not None:
             tiles = atlas.floors_named(group.storey)
         elif group.area is None:

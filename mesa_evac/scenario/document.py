@@ -20,7 +20,7 @@ from mesa_evac.geometry.readers.sketch import Reading, Start, from_file, with_ca
 from mesa_evac.geometry.readers.text import CodePage, check_encoding, decode
 from mesa_evac.geometry.shapes import MAX_NESTING, as_shape
 from mesa_evac.groups import MAX_PEOPLE, PER_PERSON_KEYS
-from mesa_evac.people_table import with_table
+from mesa_evac.people_table import STOREY_COLUMN, with_table
 from mesa_evac.scenario.floors import Exits, read_floor
 from mesa_evac.scenario.groups import CLASS_KEYS, Groups, ScenarioGroup
 from mesa_evac.scenario.tables import check_keys, rows_of
@@ -239,7 +239,9 @@ def _read_group(
             row, {"table", *ScenarioGroup.model_fields, *states} - set(CLASS_KEYS) | row.keys() & CLASS_KEYS
         )
         if "table" in row:
-            row = with_table(row, files, page, reading.notes, states)
+            row = with_table(
+                row, files, page, reading.notes, {**states, **(STOREY_COLUMN if reading.plan.atlas else {})}
+            )
         group = ScenarioGroup(**_with_start(row, reading.starts))
         for name in group.known_exits or ():
             reading.plan.exit_index(name)

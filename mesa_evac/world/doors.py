@@ -7,13 +7,14 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from mesa_evac.errors import InputError
-from mesa_evac.geometry.atlas import where
+from mesa_evac.geometry.atlas import Atlas, where
 from mesa_evac.geometry.openings import SNAP_DISTANCE, open_walls
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.shapes import line_segments, parts, rings, segments
 
 HALF_THICKNESS = 0.005
 _TOUCHING = 1e-3
+_ALONG_FLIGHT = 0.3
 
 
 def fit_door(name: str, line: BaseGeometry, plan: FloorPlan) -> np.ndarray:
@@ -35,18 +36,31 @@ def fit_door(name: str, line: BaseGeometry, plan: FloorPlan) -> np.ndarray:
             f"{label} crosses no floor. Draw it across an opening that the plan has. An exit is shut by its "
             "own name."
         )
-    if (
-        plan.atlas
-        and shapely.dwithin(
-            shapely.linestrings(plan.atlas.tiles.seams.reshape(-1, 2, 2)), line.centroid, 0.3
-        ).any()
-    ):
-        raise InputError(f"{label} is at the very end of a flight. Move it at least 0.3 m away.")
     if (shapely.distance(edge, shapely.points(rows.reshape(-1, 2))) > _TOUCHING).any():
         raise InputError(
             f"{label} does not reach from wall to wall, so people would walk round it. Lengthen it."
         )
     return rows
+
+
+def clear_of_seams(line: BaseGeometry, atlas: Atlas) -> BaseGeometry:
+    """A door at the end of a flight is hung a little way along it, so that it lies on one tile."""
+    seams, first_flight = atlas.tiles.seams, atlas.tiles.first_flight
+    lines = shapely.linestrings(seams.reshape(-1, 2, 2))
+    at = np.flatnonzero(shapely.hausdorff_distance(lines, line) < _ALONG_FLIGHT)
+    if not len(at):
+        for near in np.flatnonzero(shapely.dwithin(shapely.centroid(lines), line, _ALONG_FLIGHT)):
+            name = atlas.names[max(atlas.tiles.beyond[[near, atlas.twin[near]]])]
+            raise InputError(
+                f"it is too near the end of {name!r}. Draw it just across that flight, or {_ALONG_FLIGHT} m "
+                "away."
+            )
+        return line
+    end = atlas.twin[at[0]] if atlas.tiles.beyond[at[0]] >= first_flight else at[0]
+    flight = atlas.tiles.beyond[atlas.twin[end]]
+    other = seams[2 * atlas.tiles.first_seam[flight] + 1 - end][[2, 3, 0, 1]]
+    share = min(_ALONG_FLIGHT / np.hypot(*atlas.run[flight]), 0.5)
+    return shapely.LineString((seams[end] + share * (other - seams[end])).reshape(2, 2))
 
 
 class ShutPlan(FloorPlan):

@@ -13,6 +13,7 @@ from shapely.geometry.base import BaseGeometry
 
 from mesa_evac.errors import InputError, shorten, suggestion
 from mesa_evac.geometry.atlas import refuse_storey
+from mesa_evac.geometry.openings import SNAP_DISTANCE
 from mesa_evac.geometry.outlines import WallOutlines
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.readers.files import about
@@ -20,7 +21,7 @@ from mesa_evac.geometry.shapes import place
 from mesa_evac.kernels.geometry.segment_index import SegmentIndex
 from mesa_evac.kernels.senses.haze import CLEAR, Haze
 from mesa_evac.world.building import Door, Sign, Smoke
-from mesa_evac.world.doors import ShutPlan, fit_door
+from mesa_evac.world.doors import ShutPlan, clear_of_seams, fit_door
 from mesa_evac.world.smoke import SmokeOverTime
 from mesa_evac.world.storey_smoke import smoke_over_time
 from mesa_evac.world.surroundings import Surroundings
@@ -148,7 +149,8 @@ class World:
 
     def _fit(self, door: Door) -> np.ndarray:
         with about(f"door {door.name!r}"):
-            line = self.lay(door.wkt, door.storey)
+            line = self.lay(door.wkt, door.storey, SNAP_DISTANCE)
+            line = clear_of_seams(line, self.atlas) if self.atlas else line
         return fit_door(door.name, line, self.drawn)
 
     def _hang(self, number: int, sign: Sign) -> tuple[float, float]:

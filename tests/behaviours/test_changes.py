@@ -107,3 +107,19 @@ def test_mesas_reset_rng_gives_a_copy_a_new_future():
     for seed, branch in enumerate(branches):
         branch.reset_rng(seed)
     assert not np.array_equal(*(branch.run().passages["time"] for branch in branches))
+
+
+def test_common_words_stay_free_for_a_models_own_attributes():
+    class Census(evac.SocialForceModel):
+        search = "breadth first"
+
+        def __init__(self, population):
+            super().__init__(evac.TwoDoorRoom().plan, people=population)
+            self.population, self.smoke = population, [0.5]
+
+    model = Census(3)
+    assert (model.population, model.search, model.smoke) == (3, "breadth first", [0.5])
+    assert (model.parameters.population, model.parameters.smoke) == ("volunteers", None)
+    model = evac.SocialForceModel(model.plan, people=3)
+    model.population = "everyday"
+    assert model.parameters.population == "everyday"

@@ -21,6 +21,7 @@ STANDING = {"vx": 0, "walking": False}
 def crowd(people, cell=0.7):
     """People who, unless they say otherwise, walk east at their desired 1 m/s."""
     walkers = np.zeros(len(people), WALKER)
+    walkers["gate"] = -1
     for row, person in enumerate(people):
         usual = {"vx": 1, "ex": 1, "radius": 0.2, "full_radius": 0.2, "speed": 1, "walking": True, "row": row}
         for name, value in (usual | person).items():
@@ -41,7 +42,7 @@ def look(*people, wall=FAR, cell=0.7, **habit):
         habits[name] = value
     state = State(*(np.ones(count) for _ in State._fields))
     scratch = np.empty((1, count + 1), np.uint32), np.empty((1, 2, FAN), np.float32)
-    steer(0, 0, count, *crowd(people, cell), index(wall), index(FAR), MANNER, *scratch, habits, state)
+    steer(0, 0, count, *crowd(people, cell), index(wall), index(FAR), MANNER, *scratch, habits, state, False)
     return state, habits
 
 

@@ -193,3 +193,23 @@ def test_a_sweep_tells_buildings_apart(tower_text, tmp_path):
         evac.sweep(
             read(tower_text.replace("rise = 3", "rise = 4")), {"people": [2]}, runs=1, workers=0, out=tmp_path
         )
+
+
+def test_a_table_gives_each_person_their_storey(tower_text):
+    table = "x;y;Storey;stair_speed_down\n1,5;2;floor 3;0,6\n1,5;2;ground;0,7\n"
+    text = tower_text.replace('count = 24\nstorey = "floor"', 'table = "p.csv"')
+    scenario = read(read(text, **{"p.csv": table}).to_toml())
+    assert [(a.storey, a.stair_speed_down) for a in scenario().agents] == [("floor 3", 0.6), ("ground", 0.7)]
+
+
+def test_one_storey_alone_walks_as_a_plan_does():
+    storeys = (
+        TWO.split("[[storeys]]")[1]
+        + TWO[TWO.index("[[exits]]") :]
+        + "[[groups]]\npositions = [[9, 1], [8, 5]]"
+    )
+    plain = "[plan]\n" + storeys[storeys.index("wkt") :]
+    one, other = (
+        read(text)(run_seed=0).run().people["time"].tolist() for text in ("[[storeys]]" + storeys, plain)
+    )
+    assert one == pytest.approx(other)

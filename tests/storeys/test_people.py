@@ -189,3 +189,13 @@ def test_threads_and_copies_change_nothing(tower_text):
 )
 def test_the_ready_made_rules_empty_a_school(keys):
     assert evac.load(SCHOOL, people=60, run_seed=0, **keys).run().summary["outcome"] == "complete"
+
+
+@pytest.mark.parametrize(("x", "storey"), [(6, "ground"), (10, "first")])
+def test_a_door_across_a_flight_cuts_off_the_storey_above(hall, body, x, storey):
+    door = {"name": "stair", "wkt": LineString([(x, 4), (x, 6)]), "storey": storey, "closed": True}
+    groups = [{"count": 5, "storey": name} for name in hall.storeys]
+    model = body(hall, groups, inner_doors=[door], stall_time=15, run_seed=0)
+    assert "5 are cut off" in model.run().summary["reason"]
+    events = [{"time": 20, "open": "stair", "announce": True}]
+    assert body(hall, groups, inner_doors=[door], events=events, run_seed=0).run().summary["evacuated"] == 10
