@@ -38,7 +38,7 @@ HELBING: dict[str, Any] = {
 """The physics of escape panic (Helbing, Farkas and Vicsek, 2000), which the presets start from."""
 
 
-_EVERYDAY_GAP, _EVERYDAY_TREAD = 0.15, 0.13
+_EVERYDAY_GAP, _EVERYDAY_TREAD = 0.18, 0.21
 """Seconds that the everyday public adds to the time gap, and the tread with which a stair passes as many."""
 
 

@@ -22,8 +22,8 @@ class Manner(NamedTuple):
     """t_a, how far ahead a closing gap is foreseen."""
     shuffle: float = 0.115
     """The speed at which people press on with no gap at all."""
-    tread: float = 0.2
-    """The room that is added to s on stairs."""
+    tread: float = 0.28
+    """The mean room that is added to s on stairs."""
 
     trust: float = 0.46
     """The share of another's speed ahead that one counts on."""

@@ -8,6 +8,19 @@ from mesa_evac.kernels.geometry.segment_index import SegmentIndex
 from mesa_evac.kernels.geometry.tiles import Tiles, tile_at
 from mesa_evac.kernels.jit import formula, kernel
 
+_STAGGERED = 0.8
+"""The share of the radius that others mind on steps, where shoulders are at different heights."""
+
+
+@formula
+def _on_steps(walker: np.record, tread: float) -> None:
+    """People differ in the room that they leave.
+
+    Else they lock into files, and width counts only in jumps.
+    """
+    walker.tread = tread * (0.1 + 1.8 * (walker.row * 0.618034 % 1.0))
+    walker.radius = min(walker.radius, _STAGGERED * walker.full_radius)
+
 
 @kernel
 def add_images(
@@ -22,7 +35,8 @@ def add_images(
     total = count
     for i in range(count):
         tile = tile_at(tiles, walkers[i].x)
-        walkers[i].tread = treads[tile]
+        if treads[tile] > 0 and walkers[i].row >= 0:
+            _on_steps(walkers[i], treads[tile])
         for s in range(tiles.first_seam[tile], tiles.first_seam[tile + 1]):
             if is_at_seam(tiles, s, walkers[i].x, walkers[i].y, VIEW):
                 if total < len(walkers):
