@@ -32,3 +32,8 @@ def replays(lab, shared_data):
 @pytest.fixture(scope="session")
 def buildings():
     return _study_module("buildings", "generator")
+
+
+@pytest.fixture(scope="session")
+def stairs():
+    return _study_module("stairs", "layouts")

@@ -7,3 +7,9 @@ import pytest
 def test_a_generated_building_empties(buildings, seed):
     run = buildings.evacuate(seed)
     assert (run["outcome"], run["through_walls"], run["wrong_exit"]) == ("complete", 0, 0), run["reason"]
+
+
+@pytest.mark.parametrize("seed", range(20, 24))
+def test_a_generated_building_of_several_storeys_empties(buildings, seed):
+    run = buildings.evacuate(seed, tall=True)
+    assert (run["outcome"], run["through_walls"], run["wrong_exit"]) == ("complete", 0, 0), run["reason"]
