@@ -37,6 +37,7 @@ from .presets.two_door_room import TwoDoorRoom as TwoDoorRoom
 from .results.result import Result as Result
 from .scenario import Scenario as Scenario
 from .scenario import load as load
+from .studies.comparison import compare_sweep as compare_sweep
 from .studies.folder import load_sweep as load_sweep
 from .studies.plot import plot_sweep as plot_sweep
 from .studies.runner import sweep as sweep

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -41,12 +42,9 @@ def summarize_sweep(
        runs  unfinished  mean
     0     3           1  11.0
     """
-    from scipy.special import stdtrit
-
     keys = group_columns(table, by)
     check_columns(table, [value, "outcome", *keys])
-    if not isinstance(confidence, float) or not 0 < confidence < 1:
-        raise InputError(f"confidence = {shorten(confidence)}: it must lie between 0 and 1, like 0.95.")
+    check_confidence(confidence)
     if clash := set(keys) & set(STATISTICS):
         raise InputError(f"the summary has its own column {min(clash)!r}. Rename that of the table.")
     table = table.reset_index(drop=True)
@@ -54,15 +52,27 @@ def summarize_sweep(
     parts = pd.DataFrame(
         {"runs": 1, "complete": complete, "unfinished": ~complete & ~failed, "failed": failed}
     )
-    values = _numbers(table, value).where(~failed if include_unfinished else complete)
+    values = numbers(table, value).where(~failed if include_unfinished else complete)
     groups = [table[key] for key in keys] or [pd.Series(0, index=table.index)]
     summary = parts.groupby(groups, sort=False, dropna=False).sum()
     grouped = values.groupby(groups, sort=False, dropna=False)
     count, mean, sd = grouped.count().to_numpy(), grouped.mean().to_numpy(), grouped.std().to_numpy()
-    half = stdtrit(np.maximum(count - 1, 1), (1 + confidence) / 2) * sd / np.sqrt(np.maximum(count, 1))
+    half = half_width(sd, count, confidence)
     return summary.assign(n=count, mean=mean, sd=sd, low=mean - half, high=mean + half).reset_index(
         drop=not keys
     )
+
+
+def half_width(sd: Any, count: Any, confidence: float) -> Any:
+    """Half of Student's t interval for the mean of ``count`` values."""
+    from scipy.special import stdtrit
+
+    return stdtrit(np.maximum(count - 1, 1), (1 + confidence) / 2) * sd / np.sqrt(np.maximum(count, 1))
+
+
+def check_confidence(confidence: Any) -> None:
+    if not isinstance(confidence, float) or not 0 < confidence < 1:
+        raise InputError(f"confidence = {shorten(confidence)}: it must lie between 0 and 1, like 0.95.")
 
 
 def group_columns(table: pd.DataFrame, by: str | Sequence[str] | None) -> list[str]:
@@ -75,7 +85,7 @@ def check_columns(table: pd.DataFrame, names: Sequence[str]) -> None:
             raise InputError(f"the table has no column {shorten(name)}. {suggestion(name, table.columns)}")
 
 
-def _numbers(table: pd.DataFrame, name: str) -> pd.Series:
+def numbers(table: pd.DataFrame, name: str) -> pd.Series:
     try:
         if any(isinstance(cell, np.ndarray) for cell in table[name]):
             raise TypeError
