@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mesa_evac.behaviours.behaviour import Behaviour
+from mesa_evac.behaviours.behaviour import Behaviour, normalised
 from mesa_evac.crowd.people import People
 
 
@@ -36,4 +36,5 @@ class Communication(Behaviour):
         noise = np.sqrt(parameters.communication_noise) * people.rng.standard_normal((len(told), 2))
         spots[:] = people.spread(told, people.exit_positions.take(exits[told], 0) + noise)
         people.hear_of(exits, source)
-        return people.way_to_spot(exits, spots)
+        way = people.way_to_spot(exits, spots)
+        return normalised(way) if parameters.unit_vectors else way

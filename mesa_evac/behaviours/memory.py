@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mesa_evac.behaviours.behaviour import Behaviour
+from mesa_evac.behaviours.behaviour import Behaviour, normalised
 from mesa_evac.crowd.people import People
 
 
@@ -37,4 +37,4 @@ class Memory(Behaviour):
         way = people.way_to_spot(exits, spots)
         if parameters.forget_distance:
             exits[way[:, 0] ** 2 + way[:, 1] ** 2 < parameters.forget_distance**2] = -1
-        return way
+        return normalised(way) if parameters.unit_vectors else way

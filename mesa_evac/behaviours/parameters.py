@@ -59,6 +59,9 @@ class RuleParameters(Parameters):
         high=1,
         source=_PAPER,
     )
+    unit_vectors: bool = parameter(
+        False, "The ways to a told and a remembered spot have length 1. In the paper they are in metres."
+    )
     answer_after_seeing: bool = parameter(True, "People who found an exit answer others, as the informed do.")
     walls_block_hearing: bool = parameter(True, "Walls block hearing as well as sight.")
     turn_round_after: float | None = parameter(

@@ -66,6 +66,21 @@ def test_equation_9_weighs_wall_answer_and_memory():
     assert wish_of(model, person) == unit(*(np.array([1, 0]) / 3 + (0.5 + 0.8) * np.array([10, 9])))
 
 
+def test_as_unit_vectors_answer_and_memory_count_only_by_their_weights():
+    model, person = searcher((10, 1), (1, -0.1), [{"positions": [(9, 2)]}], unit_vectors=True)
+    assert wish_of(model, person) == unit(*(np.array([1, 0]) / 3 + (0.5 + 0.8) * unit(10, 9)))
+
+
+def test_as_a_unit_vector_a_far_spot_is_still_remembered():
+    model, person = searcher(
+        (10, 10), (0, 1), [{"positions": [(11, 10)]}], unit_vectors=True, forget_distance=2
+    )
+    model.step()
+    model.agents[1].remove()
+    person.position = (10, 5)
+    assert wish_of(model, person) == unit(10, 5)
+
+
 def test_equation_10_weighs_wall_and_herd():
     others = [{"positions": [(11, 2), (12, 2.5), (8, 1.5)], "informed_share": 0}]
     model, person = searcher((10, 1), (1, -0.1), others)
