@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, get_args
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -12,6 +12,7 @@ import pandas as pd
 from mesa_evac.analysis.bodies import (
     Bodies,
     distances,
+    from_segment,
     near_pairs,
     one_moment,
     read_bodies,
@@ -26,7 +27,9 @@ from mesa_evac.geometry.plan import FloorPlan
 if TYPE_CHECKING:
     import networkx as nx
 
+Anchor = Literal["walls", "posts", "flat"]
 REACH = 10.0
+_AT_POST = 1e-6
 _START, _END = -1, -2
 _finders: WeakKeyDictionary[FloorPlan, dict[float, ArchFinder]] = WeakKeyDictionary()
 
@@ -58,7 +61,12 @@ def contact_clusters(*, snapshot: pd.DataFrame) -> pd.DataFrame:
 
 
 def blocking_structures(
-    *, snapshot: pd.DataFrame, plan: FloorPlan, exits: str | Sequence[str] | None = None, reach: float = REACH
+    *,
+    snapshot: pd.DataFrame,
+    plan: FloorPlan,
+    exits: str | Sequence[str] | None = None,
+    reach: float = REACH,
+    anchor: Anchor = "walls",
 ) -> pd.DataFrame:
     """``exit, blocking, id, x, y``: the people of each blocking structure, in order from wall to wall.
 
@@ -71,10 +79,13 @@ def blocking_structures(
         plan: Where the walls and exits are.
         exits: Default: all that have a wall at both ends.
         reach: How far from the door, in metres, walls and people count.
+        anchor: Who may end a chain, of those who touch a side. ``"walls"``: anyone. ``"posts"``: only the
+            one nearest to the door post. ``"flat"``: those who lean on the wall rather than on a post, and
+            are nearer to this post than to any other.
     """
     finder = arch_finder(plan, reach)
     ids, bodies = one_moment(snapshot), read_bodies(snapshot)
-    arches = finder.arches(bodies, finder.select(exits))
+    arches = finder.arches(bodies, finder.select(exits), checked_anchor(anchor))
     names = [names for names, arch in arches.items() for _ in arch]
     rows = np.array([row for arch in arches.values() for row in arch], dtype=int)
     return pd.DataFrame(
@@ -86,6 +97,12 @@ def blocking_structures(
             "y": bodies.centre.imag[rows],
         }
     )
+
+
+def checked_anchor(anchor: Anchor) -> Anchor:
+    if not isinstance(anchor, str) or anchor not in get_args(Anchor):
+        raise InputError(f"there is no anchor {shorten(anchor)}. {suggestion(str(anchor), get_args(Anchor))}")
+    return anchor
 
 
 def arch_finder(plan: FloorPlan, reach: float) -> ArchFinder:
@@ -102,12 +119,13 @@ class ArchFinder:
     def __init__(self, plan: FloorPlan, reach: float) -> None:
         self.exit_names = plan.exit_names
         self.openings = find_openings(plan, reach)
-        sides = [side for opening in self.openings.values() for side in opening]
+        sides = [side for opening in self.openings.values() for side in opening[:3]]
         walls, rows = np.unique(np.vstack([np.empty((0, 4)), *sides]), axis=0, return_inverse=True)
         self._walls = segment_ends(walls)
         split = np.split(rows.ravel(), np.cumsum([len(side) for side in sides]))
         self._sides = {names: split[3 * index : 3 * index + 3] for index, names in enumerate(self.openings)}
         self._doors = segment_ends(plan.exit_segments)
+        self._posts = np.array([post for opening in self.openings.values() for post in opening.posts])
         self._reach = reach
 
     def select(self, exits: str | Sequence[str] | None) -> list[tuple[str, ...]]:
@@ -127,20 +145,39 @@ class ArchFinder:
                 )
         return [names for names in self.openings if all(name in chosen for name in names)]
 
-    def arches(self, bodies: Bodies, openings: list[tuple[str, ...]]) -> dict[tuple[str, ...], list[int]]:
+    def arches(
+        self, bodies: Bodies, openings: list[tuple[str, ...]], anchor: Anchor
+    ) -> dict[tuple[str, ...], list[int]]:
         """For each opening, the rows of its blocking structure; none if it is free."""
         found: dict[tuple[str, ...], list[int]] = {names: [] for names in openings}
         near = np.flatnonzero(distances(bodies.centre, *self._doors) <= self._reach)
         bodies = bodies.take(near)
         touches, graph = touching(bodies, *self._walls), None
         for names in openings:
-            one, other, middle = (
-                np.flatnonzero(touches[:, s].any(axis=1)).tolist() for s in self._sides[names]
+            *sides, between = self._sides[names]
+            one, other = (
+                self._ends(bodies, np.flatnonzero(touches[:, side].any(axis=1)), side, post, anchor).tolist()
+                for side, post in zip(sides, self.openings[names].posts, strict=True)
             )
+            middle = np.flatnonzero(touches[:, between].any(axis=1)).tolist()
             if one and other:
                 graph = _graph(bodies) if graph is None else graph
                 found[names] = near[_shortest_chain(graph, one, other, middle)].tolist()
         return found
+
+    def _ends(
+        self, bodies: Bodies, rows: np.ndarray, side: np.ndarray, post: complex, anchor: Anchor
+    ) -> np.ndarray:
+        """Of the rows that touch a side, those on which a chain may end."""
+        if anchor == "walls" or not len(rows):
+            return rows
+        centre = bodies.centre[rows]
+        if anchor == "posts":
+            return rows[[np.abs(centre - post).argmin()]]
+        offsets = from_segment(centre[:, None], self._walls[0][side], self._walls[1][side])
+        foot = centre - offsets[np.arange(len(rows)), np.abs(offsets).argmin(axis=1)]
+        own, nearest = np.abs(foot - post), np.abs(foot[:, None] - self._posts).min(axis=1)
+        return rows[(own > _AT_POST) & (own <= nearest + _AT_POST)]
 
 
 def _graph(bodies: Bodies) -> nx.Graph:

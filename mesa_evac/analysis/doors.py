@@ -29,6 +29,8 @@ class Opening(NamedTuple):
     other_side: np.ndarray
     middle: np.ndarray
     """The wall between two doors; no rows for one door."""
+    posts: tuple[complex, complex]
+    """Where the two sides start."""
 
 
 class _Post(NamedTuple):
@@ -43,7 +45,7 @@ def find_openings(plan: FloorPlan, reach: float) -> dict[tuple[str, ...], Openin
     found: dict[tuple[str, ...], Opening] = {}
     for name, (one, other) in outline.doors.items():
         sides = outline.flank(name, one, other), outline.flank(name, other, one)
-        found[name,] = Opening(*sides, np.empty((0, 4)))
+        found[name,] = Opening(*sides, np.empty((0, 4)), (one.point, other.point))
     for (name, door), (other_name, other_door) in itertools.combinations(outline.doors.items(), 2):
         for (outer, inner), (other_inner, other_outer) in itertools.product(
             (door, door[::-1]), (other_door, other_door[::-1])
@@ -51,7 +53,7 @@ def find_openings(plan: FloorPlan, reach: float) -> dict[tuple[str, ...], Openin
             if _in_line(outer, inner, other_inner, other_outer) and outline.adjacent(inner, other_inner):
                 sides = outline.side(outer, other_outer), outline.side(other_outer, outer)
                 middle = np.vstack([outline.side(inner, outer), outline.side(other_inner, other_outer)])
-                found[name, other_name] = Opening(*sides, middle)
+                found[name, other_name] = Opening(*sides, middle, (outer.point, other_outer.point))
     return found
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from mesa_evac.analysis import floor_plots, plots
-from mesa_evac.analysis.blocking import REACH, arch_finder
+from mesa_evac.analysis.blocking import REACH, Anchor, arch_finder, checked_anchor
 from mesa_evac.analysis.bodies import centres, distances, one_moment, read_bodies, segment_ends
 from mesa_evac.analysis.pressures import pressure
 from mesa_evac.analysis.tables import floor_plan, moments, numbers, positive, require
@@ -185,10 +185,15 @@ class BlockingProbability(Gatherer):
     """The share of moments at which doors are blocked. See ``blocking_structures`` for the arguments."""
 
     def __init__(
-        self, *, plan: FloorPlan, exits: str | Sequence[str] | None = None, reach: float = REACH
+        self,
+        *,
+        plan: FloorPlan,
+        exits: str | Sequence[str] | None = None,
+        reach: float = REACH,
+        anchor: Anchor = "walls",
     ) -> None:
         finder = arch_finder(plan, reach)
-        self._reach = reach
+        self._reach, self._anchor = reach, checked_anchor(anchor)
         self._openings = finder.select(exits) or finder.select(plan.exit_names)
         if not self._openings:
             raise InputError("the plan has no exit that could be blocked. Add one with with_exits().")
@@ -197,8 +202,8 @@ class BlockingProbability(Gatherer):
             for names in self._openings
             for kind in (["single"] if len(names) == 1 else ["both", "spanning"])
         ]
-        settings = {"exits": [names[0] for names in self._openings if len(names) == 1], "reach": reach}
-        super().__init__(plan, settings, (1 + len(self._rows),))
+        doors = [names[0] for names in self._openings if len(names) == 1]
+        super().__init__(plan, {"exits": doors, "reach": reach, "anchor": anchor}, (1 + len(self._rows),))
 
     def table(self) -> pd.DataFrame:
         """``exit, blocking, blocked, moments, probability``.
@@ -225,7 +230,7 @@ class BlockingProbability(Gatherer):
         sums = np.zeros_like(self._sums)
         for rows in moments(snapshots):
             one_moment(snapshots if isinstance(rows, slice) else snapshots.iloc[rows])
-            arches = finder.arches(bodies.take(rows), self._openings)
+            arches = finder.arches(bodies.take(rows), self._openings, self._anchor)
             blocked = [
                 all(arches[name,] for name in names) if kind == "both" else bool(arches[names])
                 for names, kind in self._rows

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from itertools import pairwise
+from numbers import Real
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 
 from mesa_evac.analysis.plots import canvas, finish_plot
 from mesa_evac.analysis.tables import By, for_each, numbers
-from mesa_evac.errors import InputError
+from mesa_evac.errors import InputError, shorten
 from mesa_evac.geometry.drawing import colour, literal
 
 if TYPE_CHECKING:
@@ -18,8 +19,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def two_segment_fit(*, table: pd.DataFrame, x: str, y: str, by: By = None) -> pd.DataFrame:
+def two_segment_fit(
+    *, table: pd.DataFrame, x: str, y: str, split: float | None = None, by: By = None
+) -> pd.DataFrame:
     """Fit two lines that meet at a knee, by least squares over the lines and the knee together.
+
+    With ``split``, one line is fitted to the rows below that ``x`` and one to those above it, as Zhao et al.
+    do. Rows at the split count for neither. The knee is where the lines cross, and NaN if they are parallel.
 
     Returns:
         One row: ``knee`` and ``height``, where the lines meet; ``slope_before`` and ``slope_after``; and
@@ -31,9 +37,14 @@ def two_segment_fit(*, table: pd.DataFrame, x: str, y: str, by: By = None) -> pd
        knee  height  slope_before
     0   2.5     6.0          -2.0
     """
-    return for_each(
-        table, "table", by, lambda part: _fit(numbers(part, "table", x), numbers(part, "table", y), x)
-    )
+    if split is not None and (isinstance(split, bool) or not isinstance(split, Real)):
+        raise InputError(f"split = {shorten(split)}: it must be a number, on the scale of {x!r}.")
+
+    def measure(part: pd.DataFrame) -> pd.DataFrame:
+        across, up = numbers(part, "table", x), numbers(part, "table", y)
+        return _fit(across, up, x) if split is None else _fit_apart(across, up, x, split)
+
+    return for_each(table, "table", by, measure)
 
 
 def plot_two_segment_fit(*, table: pd.DataFrame, x: str, y: str, axes: Axes | None = None) -> Figure:
@@ -64,6 +75,24 @@ def _fit(x: np.ndarray, y: np.ndarray, name: str) -> pd.DataFrame:
     )
     row = {"knee": knee, "height": height, "slope_before": before, "slope_after": after, "rms": rms}
     return pd.DataFrame([{**row, "line_rms": _least_squares([x - x.mean()], y)[1]}])
+
+
+def _fit_apart(x: np.ndarray, y: np.ndarray, name: str, split: float) -> pd.DataFrame:
+    below, above = x < split, x > split
+    counts = [len(np.unique(x[side])) for side in (below, above)]
+    if min(counts) < 2:
+        raise InputError(
+            f"split = {split:g} leaves {counts[0]} different values of {name!r} below it and {counts[1]} "
+            "above. Each line needs at least 2."
+        )
+    used = below | above
+    x, y, after_split = x[used] - split, y[used], above[used]
+    (level, jump, before, after), rms = _least_squares([after_split, x * ~after_split, x * after_split], y)
+    parallel = abs(before - after) * np.ptp(x) <= 1e-12 * np.abs(y).max()
+    crossing = np.nan if parallel else jump / (before - after)
+    row = {"knee": split + crossing, "height": level + before * crossing}
+    row |= {"slope_before": before, "slope_after": after, "rms": rms}
+    return pd.DataFrame([{**row, "line_rms": _least_squares([x], y)[1]}])
 
 
 def _least_squares(columns: list[np.ndarray], y: np.ndarray) -> tuple[np.ndarray, float]:

@@ -22,6 +22,7 @@ MIN_TAIL = 50
 """The fewest gaps in a tail. Clauset et al. find the exponent unreliable with fewer."""
 
 MIN_DIFFERENT = 5
+MIN_BOOTSTRAP = 40
 MAX_RESAMPLES = 100_000
 _MAX_BOUNDS = 250
 """Where more lower bounds are possible, this many are tried, ever closer towards the long gaps."""
@@ -38,6 +39,7 @@ def power_law_tail(
     gaps: pd.DataFrame,
     lower_bound: float | None = None,
     resamples: int = 250,
+    bootstrap: int = 0,
     seed: int = 0,
     by: By = None,
 ) -> pd.DataFrame:
@@ -50,7 +52,13 @@ def power_law_tail(
         ``exponent`` of the density, its standard ``error`` at this bound, ``survival_exponent`` (one
         less), ``lower_bound``, ``tail_count``, ``tail_share``, ``distance``, and ``p_value``: the share
         of ``resamples`` drawn from the fit that fit worse. Below 0.1, the power law is ruled out.
+        With ``bootstrap``, the gaps are drawn anew that many times, with replacement, and the bound and the
+        exponent are fitted to each draw. ``low`` and ``high`` then hold the middle 95 % of those exponents,
+        and ``bootstrap_error`` is their standard deviation.
     """
+    bootstrap = whole("bootstrap", bootstrap, 0, MAX_RESAMPLES)
+    if 0 < bootstrap < MIN_BOOTSTRAP:
+        raise InputError(f"bootstrap = {bootstrap}: a 95 % interval takes at least {MIN_BOOTSTRAP} draws.")
     resamples = whole("resamples", resamples, 0, MAX_RESAMPLES)
     seed = whole("seed", seed, 0, 2**63 - 1)
     fixed = None if lower_bound is None else positive("lower_bound", lower_bound)
@@ -86,6 +94,8 @@ def power_law_tail(
             "distance": tail.distance,
             "p_value": np.mean(worse) if worse else np.nan,
         }
+        if bootstrap:
+            row |= _interval(values, tick, fixed, bootstrap, np.random.default_rng([seed, 1]))
         return pd.DataFrame([row])
 
     return for_each(gaps, "gaps", by, measure)
@@ -124,6 +134,23 @@ def best_tail(values: np.ndarray, tick: float, fixed: float | None = None) -> Ta
         distances.append(np.abs(expected - count[start:] / count[start]).max())
     best = int(np.argmin(distances))
     return Tail(float(bounds[best]), 1 + float(slopes[best]), float(distances[best]))
+
+
+def _interval(
+    values: np.ndarray, tick: float, fixed: float | None, draws: int, rng: np.random.Generator
+) -> dict[str, float]:
+    """The scatter of the exponent over draws from the values. Leaving out a failed fit would narrow it."""
+    exponents = []
+    for _ in range(draws):
+        tail = best_tail(np.sort(rng.choice(values, len(values))), tick, fixed)
+        if tail is None:
+            raise InputError(
+                f"too few passages for a bootstrap: a draw from the gaps left no tail of {MIN_TAIL} gaps and "
+                f"{MIN_DIFFERENT} lengths. Run for longer, or pool the gaps of several runs."
+            )
+        exponents.append(tail.exponent)
+    low, high = np.quantile(exponents, [0.025, 0.975])
+    return {"bootstrap_error": float(np.std(exponents, ddof=1)), "low": low, "high": high}
 
 
 def _is_coarse(bound: float | np.ndarray, tick: float) -> np.ndarray:

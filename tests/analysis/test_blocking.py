@@ -142,3 +142,41 @@ def test_an_exit_without_a_wall_at_both_ends_is_skipped_unless_asked_for(shape):
 def test_an_empty_room_is_not_blocked():
     assert blocked(people(UPPER)[:0], room()) == {}
     assert analysis.contact_clusters(snapshot=people(UPPER)[:0]).empty
+
+
+def anchors_that_block(crowd, door="upper", **layout):
+    return {a for a in ("walls", "posts", "flat") if door in blocked(crowd, room(**layout), anchor=a)}
+
+
+def test_an_arch_on_the_wall_beside_the_posts_blocks_by_every_anchor():
+    assert anchors_that_block(people(UPPER)) == {"walls", "posts", "flat"}
+
+
+def test_an_arch_is_not_anchored_at_the_posts_if_somebody_inside_it_is_nearer_to_one():
+    wide, inside = arch(13.6, 1.5, 10), [(19.8, 14.25)]
+    assert anchors_that_block(people(wide), gap=6) == {"walls", "posts", "flat"}
+    assert anchors_that_block(people(wide, inside), gap=6) == {"walls", "flat"}
+
+
+def test_an_arch_that_leans_on_the_posts_themselves_is_not_on_flat_wall():
+    assert anchors_that_block(people([(19.8, 10.6), (19.7, 11.1), (19.8, 11.6)])) == {"walls", "posts"}
+
+
+def test_an_arch_that_ends_on_the_other_doors_half_of_the_wall_is_not_on_its_own_flat_wall():
+    assert anchors_that_block(people(arch(10.9, 1.1, 8))) == {"walls", "posts"}
+
+
+@given(st.integers(0, 1000), st.sampled_from(["posts", "flat"]))
+def test_other_anchors_never_find_a_single_arch_where_the_walls_find_none(seed, anchor):
+    crowd = people(np.random.default_rng(seed).uniform((18, 7), (19.9, 13), (35, 2)))
+    assert set(blocked(crowd, room(), anchor=anchor)) - {"lower + upper"} <= set(blocked(crowd, room()))
+
+
+def test_the_gatherer_keeps_to_its_anchor():
+    crowd = people(arch(10.9, 1.1, 8))
+    walls, flat = (analysis.BlockingProbability(plan=room(), anchor=a).add(crowd) for a in ("walls", "flat"))
+    assert [counted.table()["blocked"][1] for counted in (walls, flat)] == [1, 0]
+    with pytest.raises(InputError, match="cannot be pooled"):
+        walls + flat
+    with pytest.raises(InputError, match="Did you mean 'posts'"):
+        analysis.BlockingProbability(plan=room(), anchor="post")

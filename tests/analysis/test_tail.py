@@ -91,3 +91,34 @@ def test_gaps_of_a_few_whole_steps_get_honest_exponents_errors_and_p_values(expo
 def test_geometric_gaps_in_whole_steps_are_ruled_out():
     gaps = pd.DataFrame({"gap": np.random.default_rng(0).geometric(0.4, 2000)})
     assert analysis.power_law_tail(gaps=gaps, lower_bound=1, resamples=40)["p_value"].item() == 0
+
+
+def test_at_a_given_bound_the_bootstrap_finds_the_known_error():
+    """The standard deviation of 200 draws is good to 5 %, and that of this one sample to about 6 %."""
+    fit = analysis.power_law_tail(gaps=sample(3, 0), lower_bound=0.5, resamples=0, bootstrap=200).iloc[0]
+    assert fit["bootstrap_error"] == pytest.approx(2 / np.sqrt(600), rel=0.25)
+    assert fit["high"] - fit["low"] == pytest.approx(3.92 * fit["bootstrap_error"], rel=0.2)
+
+
+def test_with_the_bound_refitted_the_bootstrap_follows_the_scatter_between_samples():
+    """On a tail that bends, the exponent scatters far more than the error at one bound says."""
+    samples = [pd.DataFrame({"gap": np.random.default_rng(seed).exponential(1, 400)}) for seed in range(40)]
+    scatter = pd.concat(analysis.power_law_tail(gaps=gaps, resamples=0) for gaps in samples)["exponent"].std()
+    fits = pd.concat(analysis.power_law_tail(gaps=gaps, resamples=0, bootstrap=40) for gaps in samples[:10])
+    assert fits["bootstrap_error"].mean() == pytest.approx(scatter, rel=0.4)  # 3 standard errors of the ratio
+    assert fits["bootstrap_error"].mean() > 1.2 * fits["error"].mean()
+
+
+def test_a_bootstrap_leaves_the_fit_as_it_is():
+    plain, full = (
+        analysis.power_law_tail(gaps=sample(3, 0, 100), resamples=20, bootstrap=draws) for draws in (0, 40)
+    )
+    pd.testing.assert_frame_equal(full.drop(columns=["bootstrap_error", "low", "high"]), plain)
+
+
+@pytest.mark.parametrize(
+    ("draws", "message"), [(5, "at least 40 draws"), (40, "too few passages for a boot")]
+)
+def test_a_bootstrap_without_enough_draws_or_gaps_is_refused(draws, message):
+    with pytest.raises(InputError, match=message):
+        analysis.power_law_tail(gaps=sample(3, 0, 50), lower_bound=0.5, resamples=0, bootstrap=draws)
