@@ -39,8 +39,11 @@ from .scenario import Scenario as Scenario
 from .scenario import load as load
 from .studies.comparison import compare_sweep as compare_sweep
 from .studies.folder import load_sweep as load_sweep
+from .studies.optimization import optimize as optimize
 from .studies.plot import plot_sweep as plot_sweep
 from .studies.runner import sweep as sweep
+from .studies.sensitivity import sensitivity as sensitivity
+from .studies.sensitivity_plot import plot_sensitivity as plot_sensitivity
 from .studies.summary import summarize_sweep as summarize_sweep
 
 __version__: str

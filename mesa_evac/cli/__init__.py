@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from mesa_evac import __version__
-from mesa_evac.cli import check, parameters, run, serve, sweep
+from mesa_evac.cli import check, optimize, parameters, run, sensitivity, serve, sweep
 from mesa_evac.cli.terminal import BAD_INPUT, INTERRUPTED, say
 from mesa_evac.errors import InputError
 
@@ -20,6 +20,8 @@ app = typer.Typer(
 )
 app.command()(run.run)
 app.command()(sweep.sweep)
+app.command()(sensitivity.sensitivity)
+app.command()(optimize.optimize)
 app.command()(check.check)
 app.command()(serve.serve)
 app.command()(parameters.parameters)

@@ -42,34 +42,31 @@ def connected(scheduler: Any) -> Iterator[Any]:
         yield client
 
 
-def run_on_cluster(
-    tasks: Sequence[Task], scheduler: Any, stop: Callable[[], bool]
-) -> Iterator[tuple[int, Row]]:
+def run_on_cluster(tasks: Sequence[Task], client: Any, stop: Callable[[], bool]) -> Iterator[tuple[int, Row]]:
     """Each task's place and row, as they finish. Dask repeats the runs of a worker that it loses."""
     waiting = iter(enumerate(tasks))
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     busy: dict[Any, int] = {}
-    with connected(scheduler) as client:
-        room = max(_IN_FLIGHT, 2 * sum(client.nthreads().values()))
-        try:
-            while not stop():
-                for index, task in itertools.islice(waiting, room - len(busy)):
-                    future = client.submit(_evacuation, *task, pure=False)
-                    busy[future] = index
-                    future.add_done_callback(finished.put)
-                if not busy:
-                    return
-                try:
-                    future = finished.get(timeout=POLL)
-                except queue.Empty:
-                    if client.status != "running":
-                        raise _lost() from None
-                    continue
-                yield busy.pop(future), _row_of(future)
-                future.release()
-        finally:
-            if busy and client.status == "running":
-                client.cancel(list(busy))
+    room = max(_IN_FLIGHT, 2 * sum(client.nthreads().values()))
+    try:
+        while not stop():
+            for index, task in itertools.islice(waiting, room - len(busy)):
+                future = client.submit(_evacuation, *task, pure=False)
+                busy[future] = index
+                future.add_done_callback(finished.put)
+            if not busy:
+                return
+            try:
+                future = finished.get(timeout=POLL)
+            except queue.Empty:
+                if client.status != "running":
+                    raise _lost() from None
+                continue
+            yield busy.pop(future), _row_of(future)
+            future.release()
+    finally:
+        if busy and client.status == "running":
+            client.cancel(list(busy))
 
 
 def _row_of(future: Any) -> Row:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import numbers
 import warnings
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -13,6 +12,7 @@ import pandas as pd
 
 from mesa_evac.errors import InputError, shorten
 from mesa_evac.studies.design import label
+from mesa_evac.studies.ranges import is_number
 from mesa_evac.studies.summary import check_columns, check_confidence, group_columns, half_width
 from mesa_evac.studies.table import varied_columns
 from mesa_evac.studies.usable import check_unfinished, is_failed, is_unfinished, usable_values, why_unusable
@@ -65,7 +65,8 @@ def compare_sweep(
         raise InputError(f"{shorten(table)} is no table. Give what evac.sweep or evac.load_sweep returned.")
     parameter = _only_varied(table) if parameter is None else parameter
     keys = [name for name in group_columns(table, by) if name != parameter]
-    _check(table, [parameter, *keys], value, precision)
+    _check(table, [parameter, *keys], value)
+    check_precision(precision, value)
     check_confidence(confidence)
     check_unfinished(value, include_unfinished)
     table = table.reset_index(drop=True)
@@ -104,16 +105,18 @@ def _only_varied(table: pd.DataFrame) -> str:
     return names[0]
 
 
-def _check(table: pd.DataFrame, keys: list[str], value: str, precision: Any) -> None:
+def check_precision(precision: Any, value: str) -> None:
+    if precision is not None and not (is_number(precision) and 0 < precision < math.inf):
+        raise InputError(f"precision = {shorten(precision)}: it must be above 0, in the unit of {value}.")
+
+
+def _check(table: pd.DataFrame, keys: list[str], value: str) -> None:
     for name in (*keys, value):
         if not isinstance(name, str):
             raise InputError(f"{shorten(name)} must be the name of one column.")
     check_columns(table, [*keys, value, "run_seed", "outcome"])
     if clash := set(keys) & {*_COLUMNS, "runs_needed", "run_seed"}:
         raise InputError(f"the comparison has its own use for the column {min(clash)!r}. Take another.")
-    is_number = isinstance(precision, numbers.Real) and not isinstance(precision, bool)
-    if precision is not None and not (is_number and 0 < precision < math.inf):
-        raise InputError(f"precision = {shorten(precision)}: it must be above 0, in the unit of {value}.")
     if table.duplicated([*keys, "run_seed"]).any():
         raise InputError(
             f"several runs agree in {', '.join(keys)} and run_seed, so they cannot be paired. Name the "

@@ -18,7 +18,7 @@ from mesa_evac.model import EvacuationModel
 from mesa_evac.parameters import Distribution
 from mesa_evac.studies.measures import Measures, check_measures
 from mesa_evac.studies.table import RESULT_COLUMNS
-from mesa_evac.studies.target import read_target
+from mesa_evac.studies.target import Target, read_target
 from mesa_evac.studies.user_code import fingerprint, pack
 
 MAX_RUNS = 1_000_000
@@ -48,46 +48,70 @@ class Run:
 
 
 class Study:
-    """The checked arguments of a sweep. ``runs`` lists every run in the order of the table."""
+    """What all runs of a study share, checked, and the parameter sets that it has had so far.
+
+    Attributes:
+        question: For a study that chooses its own sets, its kind and what it chooses from; else empty.
+    """
 
     def __init__(
         self,
-        model: Build | str | os.PathLike[str],
-        parameters: Any,
+        target: Target,
+        varied: Iterable[str],
         *,
-        runs: int,
         run_seed: int,
         fixed: Mapping[str, Any] | None,
         measures: Measures | None,
+        question: Mapping[str, Any] | None = None,
     ) -> None:
-        runs = whole_number("runs", runs, 1, MAX_RUNS)
+        self.target, self.varied, self.question = target, list(varied), dict(question or {})
         self.run_seed = whole_number("run_seed", run_seed, 0, 2**63 - 1)
-        if not isinstance(fixed, Mapping | None):
-            raise InputError(f"fixed must map names to values, like {{'people': 50}}, not {shorten(fixed)}.")
-        fixed = fixed or {}
-        _check_names(fixed)
-        self.target = read_target(model, fixed)
-        sets = self._completed(_expand(parameters, runs))
-        self.varied = list(sets[0])
         _check_names(self.varied)
-        check_varied(self.varied, fixed)
+        check_varied(self.varied, fixed or {})
         self.measures = check_measures(measures, taken=[*self.varied, *RESULT_COLUMNS])
-        self.sets = _distinct(sets)
-        for item in self.sets:
-            self.target.check(item.values)
-        seeds = [(self.run_seed + index * SEED_STRIDE) % 2**63 for index in range(runs)]
-        self.runs = [Run(item, seed) for item in self.sets for seed in seeds]
+        self.sets: dict[str, ParameterSet] = {}
 
-    def _completed(self, sets: list[dict[str, Any]]) -> list[dict[str, Any]]:
-        """Give each set every name that any set has, by the model's defaults."""
-        names = list(dict.fromkeys(name for values in sets for name in values))
-        defaults = self.target.defaults()
-        for index, values in enumerate(sets):
-            for name in names:
-                if name not in values and name not in defaults:
-                    self.target.check(next(other for other in sets if name in other))
-                    raise InputError(f"parameter set {index + 1} lacks {name!r}, which others have. Add it.")
-        return [{name: values.get(name, defaults.get(name)) for name in names} for values in sets]
+    def add(self, values: dict[str, Any]) -> ParameterSet:
+        """These values as a checked set. Equal values give the same set."""
+        labels = {name: label(value) for name, value in values.items()}
+        key = fingerprint(labels)
+        if key not in self.sets:
+            self.target.check(values)
+            self.sets[key] = ParameterSet(values, labels, key)
+        elif not all(_same(self.sets[key].values[name], values[name]) for name in values):
+            raise InputError(
+                f"two different parameter sets both read {shorten(labels)}. Name the values apart, or "
+                "vary plain values and sweep a function that builds the model from them."
+            )
+        return self.sets[key]
+
+    def seed(self, index: int) -> int:
+        return (self.run_seed + index * SEED_STRIDE) % 2**63
+
+
+def checked_target(model: Build | str | os.PathLike[str], fixed: Mapping[str, Any] | None) -> Target:
+    if not isinstance(fixed, Mapping | None):
+        raise InputError(f"fixed must map names to values, like {{'people': 50}}, not {shorten(fixed)}.")
+    _check_names(fixed or {})
+    return read_target(model, fixed or {})
+
+
+def listed_sets(target: Target, parameters: Any, runs: int) -> list[dict[str, Any]]:
+    """The sets of a grid or a list. Each gets every name that any set has, by the model's defaults."""
+    sets = _expand(parameters, runs)
+    names = list(dict.fromkeys(name for values in sets for name in values))
+    defaults = target.defaults()
+    for index, values in enumerate(sets):
+        for name in names:
+            if name not in values and name not in defaults:
+                target.check(next(other for other in sets if name in other))
+                raise InputError(f"parameter set {index + 1} lacks {name!r}, which others have. Add it.")
+    return [{name: values.get(name, defaults.get(name)) for name in names} for values in sets]
+
+
+def check_size(runs: int) -> None:
+    if runs > MAX_RUNS:
+        raise InputError(f"the study has {runs:,} runs, and the limit is {MAX_RUNS:,}. Ask for fewer.")
 
 
 def _check_names(names: Iterable[Any]) -> None:
@@ -162,21 +186,6 @@ def _axis(name: str, values: Any, most: int) -> list[Any]:
     if not axis:
         raise InputError(f"{name} has no values to vary over. Give at least one.")
     return axis
-
-
-def _distinct(sets: list[dict[str, Any]]) -> list[ParameterSet]:
-    """Each set once: a repeat would repeat the same runs, and narrow the confidence interval falsely."""
-    found: dict[str, ParameterSet] = {}
-    for values in sets:
-        labels = {name: label(value) for name, value in values.items()}
-        item = ParameterSet(values, labels, fingerprint(labels))
-        first = found.setdefault(item.key, item)
-        if first is not item and not all(_same(first.values[name], values[name]) for name in values):
-            raise InputError(
-                f"two different parameter sets both read {shorten(labels)}. Name the values apart, or "
-                "vary plain values and sweep a function that builds the model from them."
-            )
-    return list(found.values())
 
 
 def _same(first: Any, second: Any) -> bool:

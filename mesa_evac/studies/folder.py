@@ -6,7 +6,7 @@ import json
 import logging
 import os
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -66,9 +66,9 @@ class StudyFolder:
         if inputs and inputs["files"] and row["outcome"] != FAILED:
             self._inputs.append(inputs)
 
-    def finish(self) -> None:
+    def finish(self, asked: Iterable[str]) -> None:
         """Write the CSV file: the runs asked for, then any others that the folder holds."""
-        keys = dict.fromkeys([*(run.key for run in self._study.runs), *self.rows])
+        keys = dict.fromkeys([*asked, *self.rows])
         table = make_table([self.rows[key] for key in keys if key in self.rows], self._study.varied, {})
         arrays = [name for name in table if any(isinstance(cell, np.ndarray) for cell in table[name])]
         write_whole(self.path / TABLE, lambda draft: write_csv(table.drop(columns=arrays), draft))

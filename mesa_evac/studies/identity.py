@@ -13,7 +13,9 @@ from mesa_evac.studies.design import ParameterSet, Run, Study, label
 from mesa_evac.studies.inputs import changed_files
 from mesa_evac.studies.origins import own_build, versions
 from mesa_evac.studies.table import Row
-from mesa_evac.studies.user_code import fingerprint, survey
+from mesa_evac.studies.user_code import Survey, fingerprint, survey
+
+_QUESTION = "question"
 
 
 @dataclass(frozen=True)
@@ -43,10 +45,12 @@ class Identity:
             "run_seed": (study.run_seed, study.run_seed),
             "built-in classes": ("those of mesa_evac", classes),
         }
+        if study.question:
+            parts = {_QUESTION: (label(study.question), study.question)} | parts
         shared = {name: survey(part) for name, (_, part) in parts.items()}
         self.parts = {name: {"is": parts[name][0], "fingerprint": shared[name].fingerprint} for name in parts}
-        self._labels = {item.key: item.labels for item in study.sets}
-        self._sets = {item.key: survey(item.values) for item in study.sets}
+        self._labels = {key: item.labels for key, item in study.sets.items()}
+        self._sets = {key: survey(item.values) for key, item in study.sets.items()}
         self._files = tuple(file for part in shared.values() for file in part.files)
         self.opaque = [f"{what} in its {name}" for name, part in shared.items() for what in part.opaque]
         self.opaque += [
@@ -56,12 +60,12 @@ class Identity:
 
     def files(self, parameters: ParameterSet) -> tuple[str, ...]:
         """The files that the code and these values name."""
-        return self._files + self._sets[parameters.key].files
+        return self._files + self._surveyed(parameters).files
 
     def notes(self, run: Run) -> dict[str, Any]:
         """What is stored with a run, so that it speaks for itself wherever its file ends up."""
         return {
-            "values": self._sets[run.parameters.key].fingerprint,
+            "values": self._surveyed(run.parameters).fingerprint,
             "versions": versions(),
             "build": own_build(),
             "study": self._fingerprint,
@@ -71,6 +75,8 @@ class Identity:
         """Each reason not to add to these runs, from a folder with these ``parts``. The plainest is first."""
         for run in runs:
             yield from _other_software(run.notes)
+        if (_QUESTION in parts) != (_QUESTION in self.parts):
+            yield f"it is {'a search or a sensitivity analysis' if _QUESTION in parts else 'a sweep'}"
         for name, part in self.parts.items():
             if parts.get(name, {}).get("fingerprint") != part["fingerprint"]:
                 yield _difference(name, parts.get(name, {}), part)
@@ -78,6 +84,12 @@ class Identity:
             yield from self._other_code(run)
         for name in changed_files(run.notes["inputs"] for run in runs if "inputs" in run.notes):
             yield f"{name}, which its runs read, has changed"
+
+    def _surveyed(self, parameters: ParameterSet) -> Survey:
+        """A set that comes later is drawn from the study's question, whose fingerprint covers its values."""
+        if parameters.key not in self._sets:
+            self._sets[parameters.key] = survey(parameters.values)
+        return self._sets[parameters.key]
 
     def _other_code(self, run: StoredRun) -> Iterator[str]:
         key = run.key.partition("-")[0]

@@ -69,28 +69,34 @@ def row_of(future: Future[dict[str, Any]]) -> dict[str, Any]:
         return failure(f"the worker failed: {type(error).__name__}: {error}")
 
 
-def run_locally(
-    tasks: Sequence[Task], count: int | None, stop: Callable[[], bool]
-) -> Iterator[tuple[int, dict[str, Any]]]:
-    """Each task's place and row, as they finish. Closing the iterator ends the processes."""
-    waiting = iter(enumerate(tasks))
-    workers = [Worker() for _ in range(min(count or loky.cpu_count(), len(tasks)))]
-    busy: dict[Future[dict[str, Any]], tuple[Worker, int]] = {}
+class Workers:
+    """Processes that start when they are first needed, and serve one batch of runs after another."""
 
-    def feed(worker: Worker) -> None:
-        if not stop() and (item := next(waiting, None)):
-            busy[worker.submit(item[1])] = worker, item[0]
+    def __init__(self, count: int | None) -> None:
+        self._count = count or loky.cpu_count()
+        self._workers: list[Worker] = []
 
-    try:
-        for worker in workers:
+    def run(self, tasks: Sequence[Task], stop: Callable[[], bool]) -> Iterator[tuple[int, dict[str, Any]]]:
+        """Each task's place and row, as they finish."""
+        waiting = iter(enumerate(tasks))
+        busy: dict[Future[dict[str, Any]], tuple[Worker, int]] = {}
+
+        def feed(worker: Worker) -> None:
+            if not stop() and (item := next(waiting, None)):
+                busy[worker.submit(item[1])] = worker, item[0]
+
+        while len(self._workers) < min(self._count, len(tasks)):
+            self._workers.append(Worker())
+        for worker in self._workers:
             feed(worker)
         while busy and not stop():
             for future in wait(busy, POLL, FIRST_COMPLETED).done:
                 worker, index = busy.pop(future)
                 feed(worker)
                 yield index, row_of(future)
-    finally:
-        for worker in workers:
+
+    def close(self) -> None:
+        for worker in self._workers:
             worker.close()
 
 

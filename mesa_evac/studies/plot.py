@@ -52,28 +52,35 @@ def plot_sweep(
         axes = Figure(figsize=(7.5, 4.8), dpi=110, layout="constrained").subplots()
 
     along = summary[x] if x else pd.Series("all runs", index=summary.index)
-    numeric = along.dtype.kind in "iuf" and along.notna().all()
+    numeric = _is_numeric(along)
     groups = list(summary.groupby(lines, sort=False, dropna=False)) if lines else [((), summary)]
-    places = along if numeric else _categories(axes, along)
+    places = places_of(axes, along)
     handles = []
     for index, (_, rows) in enumerate(groups):
         aside = 0 if numeric else 0.4 * ((index + 0.5) / len(groups) - 0.5)
         handles.append(_draw_line(axes, places[rows.index] + aside, rows, index, joined=numeric))
     if lines and 0 < len(groups) <= _LEGEND_LINES:
         names = [", ".join(map(_text, key)) for key, _ in groups]
-        title = ", ".join(_caption(table, name) for name in lines)
+        title = ", ".join(caption(table, name) for name in lines)
         axes.legend(handles, names, title=title, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     which = "runs" if include_unfinished else "complete runs"
     crosses = [index % _CROSS_ROWS + 1 for index, (_, rows) in enumerate(groups) if (rows["n"] == 0).any()]
     heading = f"Mean of the {which}, with {confidence * 100:g} % confidence interval"
     axes.set_title(heading, fontsize=10, y=1 + 0.065 * max(crosses, default=0))
-    axes.set(xlabel=_caption(table, x) if x else "", ylabel=_caption(table, value))
+    axes.set(xlabel=caption(table, x) if x else "", ylabel=caption(table, value))
     axes.margins(x=0.1, y=0.15)
     figure: Any = axes.figure
     return figure.figure
 
 
-def _categories(axes: Axes, along: pd.Series) -> pd.Series:
+def _is_numeric(along: pd.Series) -> bool:
+    return along.dtype.kind in "iuf" and along.notna().all()
+
+
+def places_of(axes: Axes, along: pd.Series) -> pd.Series:
+    """Where each value goes on the x axis. Anything but numbers gets a tick of its own."""
+    if _is_numeric(along):
+        return along
     codes, names = pd.factorize(along, use_na_sentinel=False)
     axes.set_xticks(range(len(names)), [_text(name) for name in names])
     axes.update_datalim([(-0.3, 0), (len(names) - 0.7, 0)], updatey=False)
@@ -107,6 +114,6 @@ def _text(value: Any) -> str:
     return literal(text if len(text) <= 50 else text[:47] + "...")
 
 
-def _caption(table: pd.DataFrame, name: str) -> str:
+def caption(table: pd.DataFrame, name: str) -> str:
     unit = table.attrs.get("units", {}).get(name)
     return literal(f"{name} ({unit})" if unit else str(name))

@@ -62,6 +62,9 @@ class Target:
         units = {item.name: item.unit for item in self._declared({}).declarations() if item.unit}
         return units | {"time": self._class.time_unit}
 
+    def is_annotated_whole(self, name: str) -> bool:
+        return name in self._keywords and self._keywords[name].annotation in (int, "int")
+
     def check(self, values: Mapping[str, Any]) -> None:
         """Refuse unknown names, missing ones, and values outside their declared range."""
         keywords = {**self.fixed, **values}

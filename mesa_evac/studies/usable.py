@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mesa_evac.errors import InputError, shorten
+from mesa_evac.errors import InputError, shorten, suggestion
 from mesa_evac.studies.summary import numbers
-from mesa_evac.studies.table import FAILED
+from mesa_evac.studies.table import FAILED, Row
+
+_RESULTS = ("time", "evacuated", "remaining")
 
 
 def check_unfinished(value: str, include_unfinished: Any) -> None:
@@ -20,6 +23,25 @@ def check_unfinished(value: str, include_unfinished: Any) -> None:
             "an unfinished run has no evacuation time, so include_unfinished does not go with the value "
             "'time'. Raise time_limit, or take a value that every run has, such as 'evacuated'."
         )
+
+
+def check_value(value: Any, measures: Collection[str]) -> None:
+    """Before any run. A measure may give several columns, whose names begin with its own."""
+    known = [*_RESULTS, *measures]
+    if not isinstance(value, str) or not (
+        value in known or value.startswith(tuple(f"{m}_" for m in measures))
+    ):
+        raise InputError(f"value = {shorten(value)} is no result and no measure. {suggestion(value, known)}")
+
+
+def check_cell(value: str, row: Row) -> None:
+    """As soon as a run is complete, so that a mistake does not cost the whole study."""
+    if row["outcome"] != "complete":
+        return
+    if value not in row:
+        raise InputError(f"the runs have no column {shorten(value)}. {suggestion(value, row)}")
+    if isinstance(row[value], str | np.ndarray):
+        raise InputError(f"{value} must be one number a run, not {shorten(row[value])}.")
 
 
 def is_failed(table: pd.DataFrame) -> pd.Series:
@@ -37,7 +59,7 @@ def counts(table: pd.DataFrame, include_unfinished: bool) -> pd.Series:
 
 def usable_values(table: pd.DataFrame, value: str, include_unfinished: bool) -> pd.Series:
     """One number a run; NaN for a run that does not count or has no finite value."""
-    values = numbers(table, value)
+    values = numbers(table, value) if value in table else pd.Series(np.nan, table.index)
     return values.where(counts(table, include_unfinished) & np.isfinite(values))
 
 
