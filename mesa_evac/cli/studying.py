@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
@@ -84,7 +85,9 @@ def _means_unset(scenario: Scenario, name: str, item: Any) -> bool:
 def ending_cleanly(out: Path | None) -> Iterator[None]:
     """Turn Ctrl-C, a full disk and a lost scheduler into a message and an exit status."""
     try:
-        yield
+        # Runs that are left out are part of the answer, so no filter may hide that or make it a crash.
+        with warnings.catch_warnings(action="default", category=UserWarning):
+            yield
     except KeyboardInterrupt:
         say(
             "Interrupted. "

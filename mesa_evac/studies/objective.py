@@ -88,10 +88,13 @@ class Misfit(Mean):
         if cell.dtype.kind not in "biuf":
             raise InputError(f"{self.column} must give numbers, not {shorten(row[self.column])}.")
         if not self._of_passages and cell.shape != wanted.shape:
-            raise InputError(f"{self.column} has the shape {cell.shape}, but observed has {wanted.shape}.")
+            raise InputError(
+                f"{self.column} has the shape {cell.shape}, but observed has {wanted.shape}. "
+                "To fit the times of passages, leave value out."
+            )
         if cell.size < wanted.size:
             raise InputError(
-                f"{wanted.size:,} passages are observed, but a run has {cell.size:,}. "
+                f"a run has {cell.size:,} of the {wanted.size:,} observed passages. "
                 "Give the model as many people."
             )
         if cell.size > wanted.size:

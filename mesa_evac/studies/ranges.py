@@ -18,6 +18,7 @@ from mesa_evac.studies.target import Target
 
 MAX_PARAMETERS = 100
 MAX_CHOICES = 1_000
+_LARGEST = 1e300
 
 
 @dataclass(frozen=True)
@@ -100,12 +101,12 @@ def is_number(value: Any) -> bool:
 
 def _read(name: str, values: Any) -> Interval | Choices:
     if isinstance(values, tuple) and len(values) == 2 and all(map(is_number, values)):
-        low, high = map(float, values)
-        if not (low < high and math.isfinite(high - low)):
+        low, high = map(label, values)
+        if not -_LARGEST < low < high < _LARGEST:
             raise InputError(
                 f"{name} = {shorten(values)}: a range is (low, high), finite, with low below high."
             )
-        return Interval(low, high)
+        return Interval(float(low), float(high))
     if isinstance(values, str | Mapping | Distribution) or not isinstance(values, Iterable):
         raise InputError(
             f"{name} = {shorten(values)}: give a range like (0, 6), or a list of values. A single value "

@@ -4,7 +4,7 @@ from pandas.testing import assert_frame_equal
 
 import mesa_evac as evac
 from mesa_evac.cli import main
-from mesa_evac.cli.sweep import parse_grid
+from mesa_evac.cli.varying import parse_grid
 
 SMALL = ["floor-field", "--set", "people=10", "--set", "length=6", "--set", "width=8"]
 QUIET = {"workers": 0, "progress": False}
