@@ -9,10 +9,11 @@ from pathlib import Path
 import pytest
 
 NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
+NEEDS = ("nbclient", "ipykernel", "anywidget", "pedpy", "optuna")
 
 
-def test_four_are_stored_without_outputs():
-    assert len(NOTEBOOKS) == 4
+def test_five_are_stored_without_outputs():
+    assert len(NOTEBOOKS) == 5
     for path in NOTEBOOKS:
         cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
         assert not any(cell.get("outputs") or cell.get("execution_count") for cell in cells), path.name
@@ -20,7 +21,7 @@ def test_four_are_stored_without_outputs():
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_it_runs_and_draws(path, tmp_path):
-    if missing := [name for name in ("nbclient", "ipykernel", "anywidget", "pedpy") if not find_spec(name)]:
+    if missing := [name for name in NEEDS if not find_spec(name)]:
         give_up = pytest.fail if os.environ.get("MESA_EVAC_REQUIRE_BROWSER") else pytest.skip
         give_up(f'needs {", ".join(missing)}: pip install ".[dev]"')
     import nbclient
