@@ -79,9 +79,9 @@ def blocking_structures(
         plan: Where the walls and exits are.
         exits: Default: all that have a wall at both ends.
         reach: How far from the door, in metres, walls and people count.
-        anchor: Who may end a chain, of those who touch a side. ``"walls"``: anyone. ``"posts"``: only the
-            one nearest to the door post. ``"flat"``: those who lean on the wall rather than on a post, and
-            are nearer to this post than to any other.
+        anchor: Who may end a chain, of those who touch a side. ``"walls"``: anyone. ``"posts"``: only
+            someone who is nearer to the door post than everybody else, touching or not. ``"flat"``: those who
+            lean on the wall rather than on a post, and are nearer to this post than to any other.
     """
     finder = arch_finder(plan, reach)
     ids, bodies = one_moment(snapshot), read_bodies(snapshot)
@@ -171,9 +171,9 @@ class ArchFinder:
         """Of the rows that touch a side, those on which a chain may end."""
         if anchor == "walls" or not len(rows):
             return rows
-        centre = bodies.centre[rows]
         if anchor == "posts":
-            return rows[[np.abs(centre - post).argmin()]]
+            return rows[rows == np.abs(bodies.centre - post).argmin()]
+        centre = bodies.centre[rows]
         offsets = from_segment(centre[:, None], self._walls[0][side], self._walls[1][side])
         foot = centre - offsets[np.arange(len(rows)), np.abs(offsets).argmin(axis=1)]
         own, nearest = np.abs(foot - post), np.abs(foot[:, None] - self._posts).min(axis=1)

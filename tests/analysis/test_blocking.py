@@ -152,8 +152,9 @@ def test_an_arch_on_the_wall_beside_the_posts_blocks_by_every_anchor():
     assert anchors_that_block(people(UPPER)) == {"walls", "posts", "flat"}
 
 
-def test_an_arch_is_not_anchored_at_the_posts_if_somebody_inside_it_is_nearer_to_one():
-    wide, inside = arch(13.6, 1.5, 10), [(19.8, 14.25)]
+@pytest.mark.parametrize("x", [19.8, 19.5], ids=["on the wall", "off the wall"])
+def test_an_arch_is_not_anchored_at_the_posts_if_somebody_inside_it_is_nearer_to_one(x):
+    wide, inside = arch(13.6, 1.5, 10), [(x, 14.25)]
     assert anchors_that_block(people(wide), gap=6) == {"walls", "posts", "flat"}
     assert anchors_that_block(people(wide, inside), gap=6) == {"walls", "flat"}
 
