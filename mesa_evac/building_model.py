@@ -51,10 +51,13 @@ class BuildingModel(ChangingModel):
             self._shut(name, True, False)
         for number, event in enumerate(given.events, 1):
             with about(f"event {number}"):
-                for name in (*event.close, *event.open):
-                    self._check_door(name)
-                self._checked_change(event.set)
-            self._time.schedule(event.time, partial(BuildingModel._happen, event=event))
+                self._expect(event)
+
+    def _expect(self, event: Event) -> None:
+        for name in (*event.close, *event.open):
+            self._check_door(name)
+        self._checked_change(event.set)
+        self._time.schedule(event.time, partial(BuildingModel._happen, event=event))
 
     def _happen(self, event: Event) -> None:
         for names, shut in ((event.close, True), (event.open, False)):

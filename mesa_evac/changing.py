@@ -8,6 +8,7 @@ import math
 import warnings
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
+from contextvars import ContextVar
 from typing import Any, ClassVar, Self
 
 import mesa
@@ -24,6 +25,7 @@ from mesa_evac.seeds import RandomStreams, resolve_seed
 from mesa_evac.world.clock import Clock
 
 OTHER_KEYWORDS = ("run_seed", "rng", "model_reporters", "agent_reporters")
+MAKING: ContextVar[Any] = ContextVar("told of each new model, while the app runs a script", default=None)
 _TAKEN = {*OTHER_KEYWORDS, "plan", "groups", "steps", "time", "running", "random", "outcome", "reason"}
 _TAKEN |= {"evacuated", "internals"}
 
@@ -42,6 +44,8 @@ class ChangingModel(mesa.Model):
     def __new__(cls, *arguments: Any, **keywords: Any) -> Self:
         model = super().__new__(cls)
         vars(model)["_own_keywords"] = _own_keywords(cls, arguments, keywords)
+        if (watch := MAKING.get()) is not None:
+            watch(model)
         return model
 
     def __init_subclass__(cls, **options: Any) -> None:
@@ -183,11 +187,15 @@ class ChangingModel(mesa.Model):
     def _checked_change(self, values: Mapping[str, Any]) -> tuple[Any, list[str]]:
         """The new parameters, and the names that are to take effect."""
         old, new = self._parameters, self._parameters.replace(**values)
-        changeable = self._changeable() | _declared_names(type(old), self.Parameters)
+        changeable = self._changeable_now()
         for name in values:
             if name not in changeable and plain(getattr(old, name)) != plain(getattr(new, name)):
                 raise InputError(f"{name} cannot change once the model is made. Give it as a keyword.")
         return new, [name for name in values if name in changeable]
+
+    def _changeable_now(self) -> Any:
+        """With what users have declared."""
+        return self._changeable() | _declared_names(type(self._parameters), self.Parameters)
 
     def _changeable(self) -> Any:
         """The set of the built-in parameters that can change in mid-run."""

@@ -16,7 +16,7 @@ from mesa_evac.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from mesa_evac.cli.survey import Survey
+    from mesa_evac.geometry.survey import Survey
     from mesa_evac.groups import Group
 
 _MAKER = "mesa-evac check"
@@ -41,7 +41,8 @@ def check(
     _check_picture(picture, overwrite)
     scenario = resolve_target(target, settings)
 
-    from mesa_evac.cli.survey import draw_survey, survey
+    from mesa_evac.cli.survey import draw_survey
+    from mesa_evac.geometry.survey import survey
     from mesa_evac.groups import Group
     from mesa_evac.world.world import World
 
@@ -123,8 +124,8 @@ def _describe(found: Survey, groups: Sequence[Group]) -> str:
             if group.count
         ],
     )
-    if np.isfinite(found.distance).any():
-        lines.append(f"Longest walk to the nearest exit: {np.nanmax(found.distance):,.1f} m")
+    if np.isfinite(distance := found.distances()).any():
+        lines.append(f"Longest walk to the nearest exit: {np.nanmax(distance):,.1f} m")
     if not found.unreachable.is_empty:
         rooms = sorted(parts(found.unreachable, "Polygon"), key=lambda room: -room.area)
         lines += _section(

@@ -2,16 +2,11 @@
 
 from __future__ import annotations
 
-import re
-from decimal import Decimal
 from typing import Any
 
 from mesa_evac.cli.options import parse_values, split_setting
 from mesa_evac.errors import InputError, shorten
-
-_MAX_RANGE = 100_000
-_NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*"
-_RANGE = re.compile(f"{_NUMBER}:{_NUMBER}(?::{_NUMBER})?")
+from mesa_evac.number_ranges import RANGE, expand
 
 
 def parse_grid(options: list[str]) -> dict[str, list[Any]]:
@@ -33,7 +28,7 @@ def parse_ranges(options: list[str]) -> dict[str, Any]:
         raise InputError("name the parameters and their ranges, like --vary door_gap=0:6.")
     ranges: dict[str, Any] = {}
     for name, text in _by_name(options).items():
-        ends = _RANGE.fullmatch(text)
+        ends = RANGE.fullmatch(text)
         ranges[name] = (float(ends[1]), float(ends[2])) if ends and ends[3] is None else _listed(name, text)
     return ranges
 
@@ -49,24 +44,4 @@ def _by_name(options: list[str]) -> dict[str, str]:
 
 
 def _listed(name: str, text: str) -> list[Any]:
-    return [value for item in parse_values(text) for value in _expand(name, item)]
-
-
-def _expand(name: str, item: Any) -> list[Any]:
-    """The numbers of a range, counted in decimal so that 0.3 is 0.3. Any other item stays as it is."""
-    if not isinstance(item, str) or ":" not in item or not re.match(r"[-+.:\d]", item):
-        return [item]
-    place = f"--vary {name}={shorten(item)}"
-    match = _RANGE.fullmatch(item)
-    if not match:
-        raise InputError(f"{place}: write a range as first:last:step, like 0:6:0.5.")
-    first, last, step = (Decimal(text) for text in match.groups("1"))
-    if step == 0 or (last - first) / step < 0:
-        raise InputError(
-            f"{place}: a step of {step} never leads from {first} to {last}. Write first:last:step."
-        )
-    count = int((last - first) / step) + 1
-    if count > _MAX_RANGE:
-        raise InputError(f"{place} has {count:,} values; the limit is {_MAX_RANGE:,}. Take a longer step.")
-    number = int if first == int(first) and step == int(step) else float
-    return [number(first + index * step) for index in range(count)]
+    return [value for item in parse_values(text) for value in expand(item, f"--vary {name}={shorten(item)}")]

@@ -189,7 +189,8 @@ class ContinuousModel(EvacuationModel):
         if self._remaining and self.evacuated == self.parameters.stop_after:
             return (
                 "complete",
-                f"{self.evacuated:,} are out after {self._clock(self._last_passage())}, as asked",
+                f"{self.evacuated:,} are out after {self._clock(self._last_passage())}; the setting "
+                f"stop_after ends the run there, with {self._remaining:,} still inside",
             )
         ending, watchdog = super()._ending(), self._watchdog
         if (

@@ -66,9 +66,11 @@ class Building(FloorPlan):
         floors = [floor for row, label in _labelled(storeys, "storey") for floor in _read_storey(row, label)]
         _check_floors(floors)
         flights: list[Flight] = []
+        self.wells: list[Stairwell] = []
+        """Not public: the stairwells as they were given."""
         for row, label in _labelled(stairwells, "stairwell"):
             with about(label):
-                well = Stairwell(**row)
+                self.wells.append(well := Stairwell(**row))
                 joined = [f for name in well.storeys or () for f in _named(floors, name)] or floors
                 landings, own = build_stairwell(well, [floor for floor in joined if floor.part_of is None])
             floors, flights = floors + landings, flights + own

@@ -1,6 +1,6 @@
 """Watch models in the browser and in notebooks, and save runs as films.
 
-``save_animation`` needs only the core. The other names need the extra ``app``.
+``save_animation`` and ``model_of_script`` need only the core. The other names need the extra ``app``.
 """
 
 from importlib import import_module
@@ -12,16 +12,18 @@ if TYPE_CHECKING:
     from mesa_evac.viz.animation import save_animation
     from mesa_evac.viz.app.page import make_page
     from mesa_evac.viz.component import CrowdComponent
+    from mesa_evac.viz.script import model_of_script
     from mesa_evac.viz.view import CrowdView
 
 _HOMES = {
     "CrowdComponent": ("component", "anywidget", "solara", "altair"),
     "CrowdView": ("view", "anywidget"),
     "make_page": ("app.page", "anywidget", "solara"),
+    "model_of_script": ("script",),
     "save_animation": ("animation",),
 }
 
-__all__ = ["CrowdComponent", "CrowdView", "make_page", "save_animation"]
+__all__ = ["CrowdComponent", "CrowdView", "make_page", "model_of_script", "save_animation"]
 
 
 def __getattr__(name: str) -> Any:

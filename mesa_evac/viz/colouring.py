@@ -26,7 +26,15 @@ KNOWLEDGE = {
 }
 SHADES = 32
 _NAMED_EXITS = 8
-_STRETCHES = {"viridis": (0.9, 0.0), "plasma": (0.0, 0.8), "Oranges": (0.0, 0.6), "Greys": (0.0, 0.55)}
+_MAPS = {"density": "Mean density so far (people/m²)", "queues": "Time spent queueing (s/m²)"}
+_STRETCHES = {
+    "viridis": (0.7, 0.0),
+    "plasma": (0.0, 0.8),
+    "plasma_r": (0.35, 1.0),
+    "Oranges": (0.0, 0.6),
+    "YlOrRd": (0.0, 0.85),
+    "Greys": (0.0, 0.55),
+}
 """The part of each colour map that is used, from low to high. People must stand out on a white floor."""
 
 
@@ -41,8 +49,32 @@ def choices(model: EvacuationModel) -> list[str]:
     """What this model's people can be coloured by."""
     states = [name for name, state in model.internals.roster.states.items() if state.is_plain]
     if isinstance(model, ContinuousModel):
-        return ["knowledge", "speed", "pressure", "exit", *states]
-    return ["plain", "company", *states] if model.time_unit == "updates" else ["plain", *states]
+        own = ["knowledge", "speed", "pressure", "exit"]
+    else:
+        own = ["plain", "company"] if model.time_unit == "updates" else ["plain"]
+    return list(dict.fromkeys([*own, "group", "class", *states]))
+
+
+def values(model: Any, snapshot: pd.DataFrame) -> dict[str, Any]:
+    """For each of the choices, the values of the people in a snapshot."""
+    ids, roster = snapshot["id"].to_numpy(), model.internals.roster
+    found: dict[str, Any] = dict(zip(("group", "class"), insight.groups_and_classes(model, ids), strict=True))
+    if isinstance(model, ContinuousModel):
+        found["knowledge"], found["exit"] = insight.knowledge(model, ids), insight.exits_aimed_at(model, ids)
+        found["speed"] = np.hypot(snapshot["vx"].to_numpy(), snapshot["vy"].to_numpy())
+        found["pressure"] = snapshot["pressure"].to_numpy()
+    else:
+        found["plain"] = np.zeros(len(ids), np.uint8)
+        found["company"] = model.fields["occupancy"][cells_of(model, snapshot)]
+    plain = [name for name, state in roster.states.items() if state.is_plain]
+    return found | {name: state_values(roster, name, ids - roster.first_id) for name in plain}
+
+
+def names_of(model: EvacuationModel, what: str) -> list[str]:
+    """Those of the groups, or of the classes."""
+    if what == "class":
+        return [kind.__name__ for kind in model.internals.roster.kinds]
+    return [group.name or f"group {number}" for number, group in enumerate(model.groups, 1)]
 
 
 def first_choice(model: EvacuationModel) -> str:
@@ -62,24 +94,36 @@ class Colouring:
         self._tops: dict[str, float] = {"speed": 1.0, "pressure": 100.0, "company": 5.0, "smoke": 0.1}
         self._states: dict[str, StateScale] = {}
 
-    def people(self, name: str, model: Any, snapshot: pd.DataFrame) -> Shading:
-        ids = snapshot["id"].to_numpy()
-        if state := (roster := model.internals.roster).states.get(name):
+    def people(self, name: str, model: Any, values: Any) -> Shading:
+        if state := model.internals.roster.states.get(name):
             scale = self._states.setdefault(name, StateScale(name, state.low, state.high, state.unit))
-            return scale.shade(state_values(roster, name, ids - roster.first_id))
+            return scale.shade(values)
+        if name in ("group", "class"):
+            named = pd.Series(np.array([*names_of(model, name), None], object)[values])
+            return self._states.setdefault(name, StateScale(name)).shade(named)
         if name == "knowledge":
             labels, colours = zip(*(KNOWLEDGE[level] for level in LEVELS), strict=True)
-            return _classes(insight.knowledge(model, ids), "", labels, colours)
+            return _classes(values, "", labels, colours)
         if name == "exit":
-            return by_exit(insight.exits_aimed_at(model, ids), model.plan.exit_names, "Heading for")
+            return by_exit(values, model.plan.exit_names, "Heading for")
         if name == "speed":
-            return self._quantity(name, np.hypot(snapshot["vx"].to_numpy(), snapshot["vy"].to_numpy()), "m/s")
+            return self._quantity(name, values, "m/s", palette="plasma_r")
         if name == "pressure":
-            return self._quantity(name, snapshot["pressure"].to_numpy(), "N/m")
+            return self._quantity(name, values, "N/m")
         if name == "company":
-            company = model.fields["occupancy"][cells_of(model, snapshot)]
-            return self._quantity(name, company, "people on the site", 1.0, "plasma")
-        return _classes(np.zeros(len(ids)), "", ["person"], COLOURS[:1])
+            return self._quantity(name, values, "people on the site", 1.0, "plasma")
+        return _classes(values, "", ["person"], COLOURS[:1])
+
+    def fit_maps(self, maps: Sequence[tuple[str, np.ndarray]]) -> None:
+        """The maps on screen share a scale, above which a few cells may lie."""
+        for name in _MAPS:
+            used = np.concatenate([[], *(values[values > 0] for kind, values in maps if kind == name)])
+            self._tops[name] = round_up(np.quantile(used, 0.99)) if len(used) else 1.0
+
+    def map(self, name: str, values: np.ndarray) -> Shading:
+        """It is left clear where nothing happened."""
+        shades, legend = ramp(values, 0.0, self._tops[name], _MAPS[name], "YlOrRd")
+        return Shading(np.where(values > 0, shades, 255).astype(np.uint8), legend)
 
     def smoke(self, extinction: np.ndarray) -> Shading:
         return self._quantity("smoke", extinction, "1/m", palette="Greys")

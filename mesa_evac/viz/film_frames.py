@@ -137,7 +137,7 @@ def _by_speed(result: Result) -> Shading:
     moves: pd.DataFrame = rows.groupby("track" if "track" in rows else "id")[["x", "y"]].diff().fillna(0)
     speeds = np.hypot(moves["x"], moves["y"]).to_numpy() * result.fps
     unit = "m/s" if result.time_unit == "s" else "m an update"
-    return ramp(speeds, 0, round_up(np.quantile(speeds, 0.98)) or 1, f"Speed ({unit})", "viridis")
+    return ramp(speeds, 0, round_up(np.quantile(speeds, 0.98)) or 1, f"Speed ({unit})", "plasma_r")
 
 
 def _draw_legend(axes: Any, legend: dict[str, Any]) -> None:

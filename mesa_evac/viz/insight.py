@@ -11,12 +11,13 @@ from mesa_evac.crowd.roster import has_own_step
 from mesa_evac.grid.model import GridModel
 from mesa_evac.model import EvacuationModel
 
+_QUEUEING = 0.3
+"""Below this many m/s, and half their desired speed, someone who wants to walk is in a queue."""
+
 
 class Mind(NamedTuple):
     """What one person perceives, remembers and aims for. People go by id, exits by name."""
 
-    kind: str
-    group: str | int | None
     knowledge: int
     desired_speed: float
     waits_until: float
@@ -44,6 +45,52 @@ def exits_aimed_at(model: ContinuousModel, ids: np.ndarray) -> np.ndarray:
     return np.where(crowd.known[ids - 1] >= 0, crowd.route["exit"][ids - 1], -1)
 
 
+def groups_and_classes(model: EvacuationModel, ids: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each person's place in the model's groups and in the roster's classes; -1 for none."""
+    roster = model.internals.roster
+    rows = ids - roster.first_id
+    if rows.max(initial=-1) >= roster.count:  # a model may keep no roster
+        return np.full(len(ids), -1), np.full(len(ids), -1)
+    return roster.group[rows], roster.kind[rows]
+
+
+def want_to_walk(model: EvacuationModel, ids: np.ndarray) -> np.ndarray:
+    """False for those who have yet to start, or wait on purpose."""
+    if (scene := model.internals.scene) is None:
+        return np.ones(len(ids), bool)
+    crowd, rows = scene.crowd, ids - scene.crowd.first_id
+    waiting = np.isin(rows, crowd.inside[scene.is_waiting_on_purpose()])
+    return (crowd.start_time[rows] < model.elapsed) & ~waiting
+
+
+def queueing(model: ContinuousModel, ids: np.ndarray, speed: np.ndarray) -> np.ndarray:
+    slow = np.minimum(_QUEUEING, model.internals.scene.crowd.desired_speed[ids - 1] / 2)
+    return (speed < slow) & want_to_walk(model, ids)
+
+
+def out_by_exit(model: EvacuationModel) -> list[int]:
+    return list(model._out_by_exit)
+
+
+def exits_taken(model: EvacuationModel, ids: np.ndarray) -> np.ndarray:
+    """The last that each person passed; -1 for none."""
+    taken = {person: exit for person, exit, _ in model._passages}
+    people, places = np.unique(ids, return_inverse=True)
+    return np.array([taken.get(person, -1) for person in people.tolist()], int)[places]
+
+
+def changes(model: EvacuationModel) -> list[tuple[float, str]]:
+    """The time of each change to a parameter or a door, and a few words on it."""
+    world = model.internals.world
+    doors = [(time, f"{world.names[k]} {'shut' if shut else 'open'}") for time, k, shut in world.history]
+    return sorted([*doors, *((time, name.replace("_", " ")) for time, name, _, _ in model._changes)])
+
+
+def can_change(model: EvacuationModel, name: str) -> bool:
+    """Whether a parameter can change in mid-run."""
+    return name in model._changeable_now()
+
+
 def read_mind(model: ContinuousModel, person: int) -> Mind:
     crowd, row, names = model.internals.scene.crowd, person - 1, model.plan.exit_names
     agent = crowd.agents[row]
@@ -57,8 +104,6 @@ def read_mind(model: ContinuousModel, person: int) -> Mind:
 
     remembered = state("remembered_exit")
     return Mind(
-        kind=type(agent).__name__,
-        group=agent.group,
         knowledge=int(crowd.knowledge[row]),
         desired_speed=agent.desired_speed,
         waits_until=float(crowd.start_time[row]),

@@ -1,34 +1,35 @@
-"""One plan and its model, as the messages that the canvas draws.
-
-Coordinates go out as float32, counted from the plan's lower left corner so that they keep their precision.
-"""
+"""One plan and its model, as the messages that the canvas draws."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from mesa_evac.analysis import blocking_structures
 from mesa_evac.continuous.model import ContinuousModel
 from mesa_evac.crowd.knowledge import TOLD
 from mesa_evac.geometry.drawing import colour
-from mesa_evac.geometry.panels import as_drawn, panels_of, side_by_side
+from mesa_evac.geometry.panels import side_by_side
 from mesa_evac.geometry.plan import FloorPlan
-from mesa_evac.geometry.shapes import rings
 from mesa_evac.grid.model import GridModel
-from mesa_evac.kernels.senses.haze import Haze, extinction_at
+from mesa_evac.kernels.senses.haze import extinction_at
 from mesa_evac.model import EvacuationModel
-from mesa_evac.viz import insight, person
-from mesa_evac.viz.colouring import Colouring, ramp
+from mesa_evac.viz import colouring, insight, person, traces
+from mesa_evac.viz.colouring import GREY, Colouring, Shading, ramp
+from mesa_evac.viz.record import Moment, Record
+from mesa_evac.viz.scenery import Scenery, floats
 from mesa_evac.world.tables import picture_cells
 
 _ARCH_REACH = 4.0
 _FIELD_PIXELS, _SMOKE_PIXELS = 400, 10_000
+_TRAIL_SECONDS, _TRAIL_POINTS = 4.0, 12
+_MOST_COUNTS = 12
 
 
 @dataclass
@@ -39,150 +40,201 @@ class Look:
     field: str = ""
     arches: bool = False
     links: bool = False
+    trails: bool = False
+    map: str = ""
 
 
-@dataclass
 class Pane:
     """Without a model, the plan is shown empty."""
 
-    plan: FloorPlan
-    model: EvacuationModel | None = None
-    label: str = ""
-    selected: int | None = None
-    _tellers: insight.Tellers | None = field(default=None, init=False)
-
-    def __post_init__(self) -> None:
-        self._panels = panels_of(self.plan) if self.plan.atlas else None
-        self.origin = np.array(as_drawn(self.plan).bounds[:2])
-        if isinstance(self.model, ContinuousModel):
-            self._tellers = insight.Tellers(self.model)
+    def __init__(self, plan: FloorPlan, model: EvacuationModel | None = None, label: str = "") -> None:
+        self.plan, self.model, self.label = plan, model, label
+        self.selected: int | None = None
+        self.scenery, self.record = Scenery(plan), Record()
+        self._cell = model.cell_size if isinstance(model, GridModel) else 0
+        self._maps = traces.Maps(self.scenery.plan, self._cell)
+        self._tellers = insight.Tellers(model) if isinstance(model, ContinuousModel) else None
 
     def scene(self) -> dict[str, Any]:
         """What lasts for the whole run."""
-        plan, panels = as_drawn(self.plan), self._panels
         world = self.model.internals.world if self.model else None
-        exits = [
-            {
-                "name": name[:30],
-                "colour": colour(index),
-                "lines": self._shifted(plan.exit_segments[plan.exit_of_segment == index]).ravel().tolist(),
-            }
-            for index, name in enumerate(plan.exit_names)
-        ]
-        outlines = rings(plan.walkable)
-        return {
-            "label": self.label,
-            "size": (plan.bounds[2:] - self.origin).tolist(),
-            "floor": _floats(self._shifted(np.vstack(outlines))),
-            "rings": [len(ring) for ring in outlines],
-            "walls": _floats(self._shifted(plan.walls)),
-            "exits": exits,
-            "signs": [
-                {
-                    "at": self._shifted(self._drawn(spot))[0].tolist(),
-                    "facing": sign.normal,
-                    "colour": colour(plan.exit_index(sign.exit)),
-                }
-                for sign, spot in (zip(world.signs, world.sign_positions, strict=True) if world else ())
-            ],
-            "steps": _floats(self._shifted(panels.steps if panels else np.empty(0))),
-            "titles": [(name[:30], *((x, y) - self.origin).tolist()) for name, x, y in panels.titles]
-            if panels
-            else [],
-            "cell": self.model.cell_size if isinstance(self.model, GridModel) else 0,
-        }
+        return {"label": self.label, "cell": self._cell, **self.scenery.message(world)}
 
-    def frame(self, look: Look, colouring: Colouring) -> dict[str, Any] | None:
-        """The people and the overlays at this moment."""
+    def note(self, *, only_if_due: bool = False) -> None:
+        """Put the model's present into the record."""
+        model = self.model
+        if model is None or (only_if_due and not self.record.is_due(model.elapsed)):
+            return
+        snapshot = side_by_side(model.snapshot(), self.plan)
+        spots = tuple(snapshot[name].to_numpy() for name in ("id", "x", "y"))
+        values, links = colouring.values(model, snapshot), np.empty((0, 2), int)
+        if self._tellers and (relying := values["knowledge"] == TOLD).any():
+            links = _links(spots[0], self._tellers.of(spots[0]) * relying)
+        if isinstance(model, ContinuousModel):
+            queueing = insight.queueing(model, spots[0], values["speed"])
+        else:
+            queueing = self._have_not_moved(model, spots)
+        shut, out = model.internals.world.shut, insight.out_by_exit(model)
+        self.record.add(Moment(model.elapsed, snapshot, spots, values, queueing, links, shut, out))
+
+    def frame(self, look: Look, colours: Colouring, time: float = math.inf) -> dict[str, Any] | None:
+        """The people and the overlays at this time."""
         model = self.model
         if model is None:
             return None
-        snapshot = side_by_side(model.snapshot(), self.plan)
-        ids = snapshot["id"].to_numpy()
-        shading = colouring.people(look.colour_by, model, snapshot)
+        past = self.record.moments[: self.record.place(time) + 1]
+        moment, is_latest = past[-1], len(past) == len(self.record.moments)
+        is_over = is_latest and not model.running
+        shading = colours.people(look.colour_by, model, moment.values[look.colour_by])
         frame = {
-            "time": model.elapsed,
-            "status": _status(model, len(ids)),
-            "ending": model.reason,
-            "ids": ids.astype(np.int32).tobytes(),
-            "bodies": _floats(self._bodies(snapshot)),
+            "time": moment.time,
+            "status": _status(model, moment),
+            "ending": model.reason if is_latest else "",
+            "ids": moment.spots[0].astype(np.int32).tobytes(),
+            "bodies": floats(self._bodies(moment.snapshot)),
             "shades": shading.shades.tobytes(),
             "legend": shading.legend,
-            "person": self._person(snapshot, ids),
+            "counts": self._counts(moment, is_over),
+            "person": self._person(model, moment, is_latest),
+            "doors": [
+                {"shut": opening in moment.shut, "lines": self._lines(opening).ravel().tolist()}
+                for opening in range(len(model.internals.world.names))
+            ],
+            "field": self._ground(model, look, colours, past, is_latest),
         }
         if look.links and self._tellers:
-            relying = insight.knowledge(model, ids) == TOLD
-            frame["links"] = _links(ids, self._tellers.of(ids) * relying).astype(np.int32).tobytes()
-        if look.arches and isinstance(model, ContinuousModel) and not self._panels:
-            found = blocking_structures(snapshot=snapshot, plan=self.plan, reach=_ARCH_REACH)
-            arches: dict[str, list[int]] = {}
-            for name, place in zip(found["exit"], ids.searchsorted(found["id"]).tolist(), strict=True):
-                arches.setdefault(name, []).append(place)
-            frame["arches"] = list(arches.values())
-        world = model.internals.world
-        frame["doors"] = [
-            {
-                "shut": opening in world.shut,
-                "lines": self._shifted(self._drawn(world.lines(opening))).ravel().tolist(),
-            }
-            for opening in sorted({*world.shut, *range(len(self.plan.exits), len(world.names))})
-        ]
-        if world.smokes:
-            frame["field"] = self._smoke(world.haze(model.elapsed), colouring)
-        if isinstance(model, GridModel) and look.field in model.fields:
-            frame["field"] = _field(model, look.field)
+            frame["links"] = moment.links.astype(np.int32).tobytes()
+        if look.arches and self._tellers and not self.plan.atlas:
+            frame["arches"] = self._arches(moment)
+        if model.time_unit == "s" and (look.trails or is_over):
+            frame["trails"] = self._trails(model, past, is_over)
         return frame
 
-    def _drawn(self, laid: np.ndarray) -> np.ndarray:
-        return self._panels.of_laid(laid) if self._panels else laid
+    def map(self, look: Look, time: float) -> tuple[str, np.ndarray] | None:
+        """The name and the values of the map that is shown. Unless one is chosen, a finished run has its queues."""
+        if self.model is None:
+            return None
+        past = self.record.moments[: self.record.place(time) + 1]
+        is_over = len(past) == len(self.record.moments) and not self.model.running
+        if name := look.map or ("queues" if is_over and self.model.time_unit == "s" else ""):
+            return name, self._maps.queues(past) if name == "queues" else self._maps.density(past)
+        return None
+
+    def door_at(self, spot: Any, reach: float) -> str | None:
+        """The name of the door or exit within reach of a point of the canvas."""
+        names = self.model.internals.world.names if self.model else []
+        doors = [shapely.multilinestrings(self._lines(k).reshape(-1, 2, 2)) for k in range(len(names))]
+        distances = shapely.distance(doors, shapely.Point(spot))
+        return names[distances.argmin()] if names and distances.min() <= reach else None
+
+    def _lines(self, opening: int) -> np.ndarray:
+        return self.scenery.drawn(self.model.internals.world.lines(opening))  # type: ignore[union-attr]
+
+    def _have_not_moved(self, model: EvacuationModel, spots: tuple[np.ndarray, ...]) -> np.ndarray:
+        """Who queues on a grid: those who want to walk, and are on the cell of the moment before."""
+        still = np.zeros(len(spots[0]), bool)
+        earlier = [moment for moment in self.record.moments[-2:] if moment.time < model.elapsed]
+        if earlier and model.time_unit == "s":
+            before = earlier[-1].spots
+            _, now, then = np.intersect1d(spots[0], before[0], return_indices=True)
+            still[now] = (spots[1][now] == before[1][then]) & (spots[2][now] == before[2][then])
+        return still & insight.want_to_walk(model, spots[0])
+
+    def _counts(self, moment: Moment, is_over: bool) -> list[tuple[str, str]]:
+        """The colour and the words for each exit, or for the most used."""
+        names = self.plan.exit_names if is_over or len(moment.out) > 1 else ()
+        shown = sorted(sorted(range(len(names)), key=lambda k: -moment.out[k])[:_MOST_COUNTS])
+        counts = [(colour(k), f"{names[k][:30]}: {moment.out[k]:,}") for k in shown]
+        rest = sum(moment.out) - sum(moment.out[k] for k in shown)
+        return counts + [(GREY, f"other exits: {rest:,}")] * (len(names) > len(shown))
+
+    def _ground(
+        self, model: EvacuationModel, look: Look, colours: Colouring, past: list[Moment], is_latest: bool
+    ) -> dict[str, Any] | None:
+        """The one picture under the people. A grid's fields are not recorded."""
+        world = model.internals.world
+        if found := self.map(look, past[-1].time):
+            return _picture(colours.map(*found), self._maps.shape, self._maps.cell)
+        if isinstance(model, GridModel) and look.field in model.fields and is_latest:
+            return _field(model, look.field)
+        if world.smokes:
+            spots, shape, cell = self._smoke_cells
+            return _picture(colours.smoke(extinction_at(world.haze(past[-1].time), spots)), shape, cell)
+        return None
 
     @cached_property
     def _smoke_cells(self) -> tuple[np.ndarray, tuple[int, ...], float]:
-        x, y, cell = picture_cells(as_drawn(self.plan), _SMOKE_PIXELS * (4 if self._panels else 1))
+        panels = self.scenery.panels
+        x, y, cell = picture_cells(self.scenery.plan, _SMOKE_PIXELS * (4 if panels else 1))
         spots = np.column_stack([x.ravel(), y.ravel()])
-        return self._panels.to_laid(spots) if self._panels else spots, x.shape, cell
+        return panels.to_laid(spots) if panels else spots, x.shape, cell
 
-    def _smoke(self, haze: Haze, colouring: Colouring) -> dict[str, Any]:
-        spots, shape, cell = self._smoke_cells
-        shading = colouring.smoke(extinction_at(haze, spots))
-        return {"shape": shape, "cell": cell, "shades": shading.shades.tobytes(), "legend": shading.legend}
+    def _trails(self, model: EvacuationModel, past: list[Moment], whole: bool) -> list[dict[str, Any]]:
+        """Of the last seconds in grey, or of the whole run in the colour of the exit that each took."""
+        if not whole:
+            recent = past[self.record.place(past[-1].time - _TRAIL_SECONDS) :]
+            past = [*recent[: -1 : math.ceil(len(recent) / _TRAIL_POINTS)], recent[-1]]
+        every = math.ceil(max(model.people, 1) / traces.MOST_FOLLOWED)
+        ids, segments = traces.trails(past, self.scenery.plan, every)
+        exits = insight.exits_taken(model, ids) if whole else np.full(len(ids), -1)
+        return [
+            {
+                "colour": "#59636e" if k < 0 else colour(k),
+                "lines": floats(self.scenery.shifted(segments[exits == k])),
+            }
+            for k in np.unique(exits).tolist()
+        ]
 
-    def _shifted(self, coordinates: np.ndarray) -> np.ndarray:
-        return coordinates.reshape(-1, 2) - self.origin
+    def _arches(self, moment: Moment) -> list[list[int]]:
+        found = blocking_structures(snapshot=moment.snapshot, plan=self.plan, reach=_ARCH_REACH)
+        arches: dict[str, list[int]] = {}
+        for name, place in zip(
+            found["exit"], moment.spots[0].searchsorted(found["id"]).tolist(), strict=True
+        ):
+            arches.setdefault(name, []).append(place)
+        return list(arches.values())
 
     def _bodies(self, snapshot: pd.DataFrame) -> np.ndarray:
         """Rows of x, y, orientation, radius, and half the spine that lies across the orientation."""
         bodies = np.zeros((len(snapshot), 5))
         for place, name in enumerate(("x", "y", "orientation")):
             bodies[:, place] = snapshot[name].to_numpy()
-        bodies[:, :2] -= self.origin
-        on_cells = isinstance(self.model, GridModel)
-        bodies[:, 3] = 0.45 * self.model.cell_size if on_cells else snapshot["radius"].to_numpy()  # type: ignore[union-attr]
+        bodies[:, :2] -= self.scenery.origin
+        bodies[:, 3] = 0.45 * self._cell if self._cell else snapshot["radius"].to_numpy()
         if "length" in snapshot:
             bodies[:, 4] = np.maximum(snapshot["length"].to_numpy() / 2 - bodies[:, 3], 0)
         return bodies
 
-    def _person(self, snapshot: pd.DataFrame, ids: np.ndarray) -> dict[str, Any] | None:
+    def _person(self, model: EvacuationModel, moment: Moment, is_latest: bool) -> dict[str, Any] | None:
         if self.selected is None:
             return None
-        card: dict[str, Any] = {"id": self.selected, "rows": [("Status", "is no longer inside")]}
-        body = snapshot[ids == self.selected]
-        if len(body) and isinstance(self.model, ContinuousModel) and self._tellers:
-            mind = insight.read_mind(self.model, self.selected)
+        places = np.flatnonzero(moment.spots[0] == self.selected)
+        if not len(places):
+            return {
+                "id": self.selected,
+                "rows": [("Status", "is no longer inside" if is_latest else "is not inside")],
+            }
+        body = moment.snapshot.iloc[places]
+        own = {name: np.asarray(values)[places[0]] for name, values in moment.values.items()}
+        card: dict[str, Any] = {"id": self.selected}
+        if not is_latest:
+            rows = [("Mind", "is shown at the latest moment only")]
+        elif isinstance(model, ContinuousModel) and self._tellers:
+            mind = insight.read_mind(model, self.selected)
             teller = int(self._tellers.of(np.array([self.selected]))[0])
-            card["rows"] = person.card_in_space(mind, body.iloc[0], teller, self.model.elapsed)
-            card["marks"] = person.marks_in_space(mind, self.origin)
-            if self._panels:  # the remembered spot may be on any storey
+            rows = person.card_in_space(mind, body.iloc[0], teller, model.elapsed)
+            card["marks"] = person.marks_in_space(mind, self.scenery.origin)
+            if self.plan.atlas:  # the remembered spot may be on any storey
                 card["marks"]["spot"] = None
-                card["rows"].insert(1, ("Storey", body["storey"].iloc[0]))
-        elif len(body):
-            card["rows"] = person.card_on_grid(self.model, body)
-        return card
+                rows.insert(0, ("Storey", body["storey"].iloc[0]))
+        else:
+            rows = person.card_on_grid(model, body)
+        return card | {"rows": [*person.recorded(model, own), *rows]}
 
 
-def _status(model: EvacuationModel, inside: int) -> str:
-    clock = f"{model.elapsed:,.1f} s" if model.time_unit == "s" else f"{model.elapsed:,.0f} {model.time_unit}"
-    return f"{clock} · {model.evacuated:,} out · {inside:,} inside"
+def _status(model: EvacuationModel, moment: Moment) -> str:
+    clock = f"{moment.time:,.1f} s" if model.time_unit == "s" else f"{moment.time:,.0f} {model.time_unit}"
+    return f"{clock} · {sum(moment.out):,} out · {len(moment.spots[0]):,} inside"
 
 
 def _links(ids: np.ndarray, tellers: np.ndarray) -> np.ndarray:
@@ -191,21 +243,18 @@ def _links(ids: np.ndarray, tellers: np.ndarray) -> np.ndarray:
     return np.column_stack([ids.searchsorted(tellers[listeners]), listeners])
 
 
+def _picture(shading: Shading, shape: tuple[int, ...], cell: float) -> dict[str, Any]:
+    """Row by row from the bottom. The shade 255 is left clear."""
+    return {"shape": shape, "cell": cell, "shades": shading.shades.tobytes(), "legend": shading.legend}
+
+
 def _field(model: GridModel, name: str) -> dict[str, Any]:
-    """A picture of a field, row by row from the bottom. 255 is off the floor. Large grids are thinned out."""
+    """Large grids are thinned out."""
     stride = math.ceil(max(model.fields[name].shape) / _FIELD_PIXELS)
     values, floor = (model.fields[key][::stride, ::stride].T for key in (name, "floor"))
     values = values.astype(float)
     known = values[floor & np.isfinite(values)]
     low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 0.0)
-    shading = ramp(values, low, high, f"Field {name}", "Oranges")
-    return {
-        "shape": values.shape,
-        "cell": model.cell_size * stride,
-        "shades": np.where(floor, shading.shades, 255).astype(np.uint8).tobytes(),
-        "legend": shading.legend,
-    }
-
-
-def _floats(values: np.ndarray) -> bytes:
-    return values.astype(np.float32).tobytes()
+    shades, legend = ramp(values, low, high, f"Field {name}", "Oranges")
+    shading = Shading(np.where(floor, shades, 255).astype(np.uint8), legend)
+    return _picture(shading, values.shape, model.cell_size * stride)

@@ -9,18 +9,30 @@ import numpy as np
 import pandas as pd
 
 from mesa_evac.crowd.knowledge import LEVELS
-from mesa_evac.viz.colouring import KNOWLEDGE, cells_of
+from mesa_evac.viz.colouring import KNOWLEDGE, cells_of, names_of
 from mesa_evac.viz.insight import Mind
 
 Rows = list[tuple[str, str]]
+
+
+def recorded(model: Any, values: dict[str, Any]) -> Rows:
+    """A person's class, group and declared states, from their values of one moment."""
+    rows = [
+        (what.capitalize(), names_of(model, what)[values[what]])
+        for what in ("class", "group")
+        if what not in model.internals.roster.states and values[what] >= 0
+    ]
+    for name, state in model.internals.roster.states.items():
+        if name in values and not pd.isna(value := values[name]):
+            text = f"{value:.4g}" if state.holds == "number" else str(value)
+            rows.append((name.replace("_", " ").capitalize(), f"{text[:200]} {state.unit}".rstrip()))
+    return rows
 
 
 def card_in_space(mind: Mind, body: pd.Series, teller: int, now: float) -> Rows:
     sight = f"{_people(len(mind.sees))} within {mind.sight:.3g} m"
     knows = ", ".join(mind.known_exits) or "no exit"
     rows = [
-        ("Class", mind.kind),
-        *([("Group", mind.group)] if isinstance(mind.group, str) else []),
         ("Sees", sight + (f", and exit {mind.exit_in_sight}" if mind.exit_in_sight else "")),
         ("Hears", f"{len(mind.hears)} more within {mind.hearing:.3g} m"),
         ("Knows", knows + (f" ({KNOWLEDGE[LEVELS[mind.knowledge]][0]})" if mind.known_exits else "")),

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from mesa_evac.grid.model import GridModel
 from mesa_evac.model import EvacuationModel
 from mesa_evac.viz import insight
+from mesa_evac.viz.record import ROUNDING
 
 _BUDGET = 0.02
 """Seconds of computing after which a frame is due, however far behind the models are."""
 _MOVES_A_STEP = 1_000_000
-_ROUNDING = 1e-6
 
 
 def shortest_step(model: EvacuationModel) -> float:
@@ -23,13 +23,19 @@ def shortest_step(model: EvacuationModel) -> float:
     return updates * insight.update_duration(model)
 
 
-def advance(models: Sequence[EvacuationModel], duration: float, budget: float = _BUDGET) -> None:
+def advance(
+    models: Sequence[EvacuationModel],
+    duration: float,
+    budget: float = _BUDGET,
+    on_step: Callable[[EvacuationModel], object] = bool,
+) -> None:
     """Run on for ``duration`` of model time, or as far as ``budget`` allows, but at least one step."""
     deadline = time.perf_counter() + budget
     running = [model for model in models if model.running]
-    target = min((model.elapsed for model in running), default=0.0) + max(duration, 2 * _ROUNDING)
-    while behind := [model for model in running if model.running and model.elapsed < target - _ROUNDING]:
-        step_towards(min(behind, key=lambda model: model.elapsed), target)
+    target = min((model.elapsed for model in running), default=0.0) + max(duration, 2 * ROUNDING)
+    while behind := [model for model in running if model.running and model.elapsed < target - ROUNDING]:
+        step_towards(last := min(behind, key=lambda model: model.elapsed), target)
+        on_step(last)
         if time.perf_counter() > deadline:
             target, deadline = min(target, max(model.elapsed for model in running)), float("inf")
 

@@ -24,8 +24,8 @@ class CrowdView(Stage):
     Args:
         *models: One to four models of the same kind.
         labels: A heading for each.
-        colour_by: ``knowledge``, ``speed``, ``pressure`` or ``exit`` in continuous space, or a declared
-            state.
+        colour_by: ``knowledge``, ``speed``, ``pressure`` or ``exit`` in continuous space; ``group``,
+            ``class``, or a declared state.
         height: In pixels.
     """
 

@@ -192,7 +192,8 @@ def test_studies_vary_declared_parameters():
 def test_views_and_films_colour_by_a_state(tmp_path):
     model = anxious(time_limit=3)
     assert {"fear", "mood"} <= set(colouring.choices(model))
-    shades = colouring.Colouring().people("fear", model, model.snapshot()).shades
+    values = colouring.values(model, model.snapshot())
+    shades = colouring.Colouring().people("fear", model, values["fear"]).shades
     assert shades.tolist() == [0] * 39 + [colouring.SHADES - 1]
     result = evac.Result.load(model.run(fps=10).save(tmp_path))
     shading = film_frames._shading(result, "mood")

@@ -12,8 +12,8 @@ from shapely import box
 import mesa_evac as evac
 from mesa_evac.cli import main
 from mesa_evac.cli.options import parse_settings
-from mesa_evac.cli.survey import survey
 from mesa_evac.cli.terminal import compile_notice
+from mesa_evac.geometry.survey import survey
 
 MAP = "########\n#......E\n#......E\n#......#\n########\n"
 

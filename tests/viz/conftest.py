@@ -22,6 +22,30 @@ PATIENCE = 120_000
 """In milliseconds. It covers a first compilation on a busy machine."""
 
 
+@pytest.fixture
+def new_session():
+    """Opens the app's logic as a browser tab does, with no browser."""
+    pytest.importorskip("anywidget", reason="needs the extra 'app'")
+    from mesa_evac.viz.app.gallery import gallery
+    from mesa_evac.viz.app.session import Session
+
+    with ExitStack() as sessions:
+
+        def start(link=None, others="", **options):
+            session = Session(gallery(None), **options)
+            sessions.callback(session.close)
+            if link is not None:
+                session.follow(link, others)
+            return session
+
+        yield start
+
+
+@pytest.fixture
+def session(new_session):
+    return new_session()
+
+
 def lacking(reason):
     if os.environ.get("MESA_EVAC_REQUIRE_BROWSER"):
         pytest.fail(f"{reason}, and MESA_EVAC_REQUIRE_BROWSER is set", pytrace=False)
@@ -87,6 +111,13 @@ def app(browser, tmp_path_factory):
 
 
 @pytest.fixture
+def serve(browser, tmp_path):
+    """Starts ``mesa-evac serve`` on a file, and returns the address."""
+    with ExitStack() as servers:
+        yield lambda file: servers.enter_context(running(["mesa_evac", "serve", file], tmp_path / "log.txt"))
+
+
+@pytest.fixture
 def solara_run(browser, tmp_path):
     """Starts ``solara run`` on a file, and returns the address."""
     options = ["--host", "127.0.0.1", "--no-open", "--no-check-version", "--production"]
@@ -119,7 +150,40 @@ class Tab:
         seed = self.page.get_by_label("Seed", exact=True).element_handle()
         self.pick("Scenario", scenario)
         self.page.wait_for_function("(field) => !field.isConnected", arg=seed)
-        self.page.locator(".evac-heading", has_text=scenario).wait_for()
+        self.page.locator(".evac-heading", has_text=scenario).wait_for(state="attached")
+
+    def on_screen(self, *point):
+        """Where a point of the drawing is on the page."""
+        self.page.wait_for_selector(".evac-editor:not([aria-busy]) .evac-sheet canvas")
+        return self.page.locator(".evac-editor").evaluate(
+            """async ({ board }, [x, y]) => {
+                for (let i = 0; i < 2; i++) await new Promise(requestAnimationFrame);
+                const [{ left, top }, [x0, y0]] = [board.stage.content.getBoundingClientRect(), board.editor.origin];
+                const pixel = board.stage.getAbsoluteTransform().point({ x: x - x0, y: y0 - y });
+                return [left + pixel.x, top + pixel.y];
+            }""",
+            point,
+        )
+
+    def draw(self, tool, start, end=None):
+        """Take a tool, and click or drag. Points are in metres."""
+        if tool:
+            self.page.locator(".evac-editor .evac-toolbar").get_by_role(
+                "button", name=tool, exact=True
+            ).click()
+        self.page.mouse.move(*self.on_screen(*start))
+        self.page.mouse.down()
+        if end:
+            self.page.mouse.move(*self.on_screen(*end), steps=4)
+        self.page.mouse.up()
+        self.on_screen(*start)
+
+    def scenario(self):
+        """The downloaded file, as the command line reads it."""
+        import mesa_evac as evac
+
+        self.go_to("Save")
+        return evac.Scenario.read("s.toml", {"s.toml": self.download("Scenario (TOML)")})
 
     def enter(self, label, text):
         field = self.page.get_by_label(label, exact=True).locator("visible=true").first

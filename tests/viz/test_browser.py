@@ -90,7 +90,10 @@ def test_step_reset_seed_and_bad_values(tab, expect):
     tab.enter("Seed", "2")
     expect(tab.message).to_be_hidden()
     assert tab.people_pixels() != pytest.approx(start, abs=1)
-    tab.page.get_by_role("button", name="more settings").click()
+    tab.click("Talk and memory (10)")
+    expect(tab.page.locator("[data-name=herding]")).to_be_visible()
+    tab.page.get_by_label("more settings").fill("limit time")
+    expect(tab.page.locator("[data-name=herding]")).to_be_hidden()
     tab.enter("Time limit (s)", "2")
     expect(tab.page.get_by_role("button", name="Defaults")).to_be_enabled()
     assert "time limit of 2.0 s" in tab.play_to_end()[0]
@@ -137,10 +140,8 @@ def test_upload_place_an_exit_and_download(tab, expect, tmp_path):
     expect(tab.message).to_contain_text("the limit is 10 MB")
     tab.upload(**{"room.wkt": ROOM})
     expect(tab.message).to_contain_text("no exit yet")
-    tab.people_pixels()
-    box = tab.page.locator(".evac-crowd").bounding_box()
-    metre = min((box["width"] - 110) / 10, (box["height"] - 64) / 6)
-    tab.page.mouse.click(box["x"] + box["width"] / 2 + 5 * metre, box["y"] + box["height"] / 2 - 4)
+    tab.draw(None, (10, 3))
+    tab.go_to("Watch")
     expect(tab.status).to_contain_text("100 inside")
     tab.click("Play")
     expect(tab.status).not_to_contain_text(" 0 out")
@@ -149,7 +150,7 @@ def test_upload_place_an_exit_and_download(tab, expect, tmp_path):
 
     zipfile.ZipFile(io.BytesIO(tab.download("Results (ZIP)"))).extractall(tmp_path / "run")
     saved = evac.Result.load(tmp_path / "run")
-    assert saved.plan.exits["new 1"].bounds == pytest.approx((10, 2.4, 10, 3.6), abs=0.05)
+    assert saved.plan.exits["exit 1"].bounds == pytest.approx((10, 2.4, 10, 3.6), abs=0.05)
     expect(tab.status).to_contain_text(f"{saved.summary['time']:.1f} s · {saved.summary['evacuated']} out")
     script = {}
     exec(tab.download("Python script"), script)
@@ -167,11 +168,14 @@ def test_a_sweep_plots_and_can_be_cancelled(tab, expect):
     expect(tab.status).to_contain_text("60 inside")
     tab.go_to("Sweep")
     tab.enter("Runs a value", "2")
+    tab.enter("Values, with commas", "1:2:1, 4, 8")
     tab.click("Run sweep")
     expect(tab.page.get_by_alt_text("Means with error bars")).to_be_visible()
     table = pd.read_csv(io.BytesIO(tab.download("Table (CSV)")))
     assert table["exit_width"].tolist() == [1, 1, 2, 2, 4, 4, 8, 8]
     assert table["time"][0] == evac.FloorFieldRoom(people=60, exit_width=1, run_seed=1).run().summary["time"]
+    tab.enter("People", "70")
+    expect(tab.page.get_by_text("The settings have changed since this sweep")).to_be_visible()
     tab.pick("Scenario", "Two doors")
     expect(tab.page.get_by_label("Values, with commas")).to_have_value("0, 1, 3, 6")
     tab.enter("Runs a value", "50")

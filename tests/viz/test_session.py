@@ -11,23 +11,16 @@ import mesa_evac as evac
 
 pytest.importorskip("anywidget", reason="needs the extra 'app'")
 
-from mesa_evac.presets.registry import MODELS
+from mesa_evac.presets.registry import MODELS, PRESETS
 from mesa_evac.viz import playback
 from mesa_evac.viz.app import exports
-from mesa_evac.viz.app.exits import exit_at
-from mesa_evac.viz.app.gallery import gallery
-from mesa_evac.viz.app.session import Session
+from mesa_evac.viz.app.knobs import knobs
+from mesa_evac.viz.app.labels import labels
 from mesa_evac.viz.app.small_sweep import plan_sweep
+from mesa_evac.viz.app.topics import OWN, by_topic
 
 ROOM = "POLYGON ((0 0, 10 0, 10 6, 0 6, 0 0))"
 OFFICE = 5
-
-
-@pytest.fixture
-def session():
-    session = Session(gallery(None))
-    yield session
-    session.close()
 
 
 def done(session):
@@ -51,7 +44,7 @@ def test_each_exhibit_has_working_controls_a_variant_and_a_sweep(session, index)
     plan_sweep(session.setup, *exhibit.sweep, "5", "10", 20_000)
     session.compare(True)
     assert done(session).run_seed == session.stage.models[1].run_seed
-    assert len({label[1:] for label in session.setup.labels}) == 2
+    assert len({label[1:] for label in labels(session.setup, None)}) == 2
 
 
 @pytest.mark.parametrize(("index", "model"), [*((n, None) for n in range(5)), *((OFFICE, m) for m in MODELS)])
@@ -120,8 +113,8 @@ def test_an_upload_cannot_name_a_file_on_the_server(session, tmp_path, monkeypat
         session.upload({"s.toml": text.encode()})
         assert "not among the given files" in session.message
     session.upload({"other.wkt": ROOM.encode()})
-    session.set_plan_keys('file = "floor.wkt"')
-    assert "not among the given files" in session.message
+    session.set_plan_key("file", "floor.wkt")
+    assert "no key of this kind of plan" in session.message
     session.upload({"floor.wkt": ROOM.encode(), "s.toml": b'[plan]\nfile = "floor.wkt"'})
     assert session.setup.exhibit.title == "s.toml"
 
@@ -136,48 +129,60 @@ def test_a_bad_upload_keeps_the_run(session, files, caplog):
     assert session.message and session.stage.models == [model] and not caplog.records
 
 
-def test_a_picture_gets_its_scale_from_the_plan_keys(session):
+def test_a_picture_gets_its_scale_from_a_length(session):
     picture = Image.new("RGB", (60, 40), "black")
     picture.paste("white", (2, 2, 58, 38))
     picture.paste("red", (56, 10, 60, 22))
     picture.save(data := io.BytesIO(), "png")
     session.upload({"floor.png": data.getvalue()})
     assert "scale" in session.message
-    session.set_plan_keys("scale = 0.2")
+    assert session.editor._state["picture"]["size"] == (60, 40)
+    session.edit({"type": "scale", "pixels": 0, "metres": "10"})
+    assert "two different points" in session.message
+    session.edit({"type": "scale", "pixels": 50, "metres": "10"})
     assert done(session).plan.walkable.area == pytest.approx(56 * 36 * 0.04, rel=0.05)
 
 
 def test_an_overfull_plan_is_shown_empty_until_it_is_mended(session):
     session.upload({"closet.wkt": b"POLYGON ((0 0, 3 0, 3 3, 0 3, 0 0))"})
-    assert session.placing
-    session.place_exit(np.array([3.0, 1.5]), 0.1)
+    assert session.tab == "Draw" and "no exit yet" in session.message
+    session.edit({"type": "add", "kind": "exit", "storey": "ground", "form": "line", "paths": [[[3, 1.5]]]})
     assert session.message and not session.stage.models
     session.set("people", 5)
-    assert done(session).run().summary["exits"] == {"new 1": 5}
-    session.undo_exit()
-    assert session.placing and not session.stage.models
+    assert done(session).run().summary["exits"] == {"exit 1": 5}
+    for _ in range(2):
+        session.edit({"type": "undo"})
+    assert "no exit yet" in session.message and not session.stage.models
 
 
-def test_where_a_click_puts_the_exit():
-    plan = evac.FloorPlan(ROOM)
-    assert exit_at(plan, np.array([10.2, 5.7]), 2, 0.1).bounds == pytest.approx((10, 4, 10, 6))
-    assert exit_at(plan, np.array([5, 3]), 2, 0.1).bounds == pytest.approx((4, 2, 6, 4))
-    with pytest.raises(evac.InputError, match="off the floor"):
-        exit_at(plan, np.array([15, 3]), 2, 0.1)
-    rotunda = evac.FloorPlan(plan.walkable.centroid.buffer(5))
-    door = exit_at(rotunda, np.array([0, 3]), 2, 0.1)
-    assert rotunda.with_exits({"door": door}).exit_width("door") == pytest.approx(2, abs=0.05)
+def test_the_keys_of_a_plan_are_typed_as_plain_words(session):
+    session.upload({"map.txt": b"XXXXXX\nX....o\nX....o\nXXXXXX\n"})
+    session.set_plan_key("scale", "1")
+    session.set_plan_key("legend", "X=wall, .=floor, o=exit")
+    session.set("people", 3)
+    assert done(session).run().summary["evacuated"] == 3
+    session.set_plan_key("scale", "wide")
+    assert "scale" in session.message and session.uploads.texts["scale"] == "1"
+
+
+def test_every_built_in_setting_has_a_topic_and_can_be_found():
+    for name in (*MODELS, *PRESETS):
+        plan = evac.FloorPlan(ROOM) if name in MODELS else None
+        found = knobs(*[evac.Scenario(name, plan)] * 2)
+        assert OWN not in by_topic(found.values())
+        assert [knob.name for knob in by_topic(found.values(), "LIMIT time")["The run"]][:1] == ["time_limit"]
 
 
 def test_a_sweep_of_a_distribution_and_its_limits(session):
     session.choose(OFFICE)
     session.set("people", 6)
-    session.job.start(plan_sweep(session.setup, "desired_speed", "1, 3", "2", "600", 100))
+    session.job.start(plan_sweep(session.setup, "desired_speed", "1:3:2", "2", "600", 100))
     session.job.thread.join()
     times = session.job.outcome.table.groupby("desired_speed")["time"].mean()
     assert times[1] > times[3]
     for values, runs, complaint in (
         ("", "2", "no values"),
+        ("3:1:1", "2", "never leads"),
         ("1,2", "101", "200 runs"),
         ("101", "1", "at most"),
     ):

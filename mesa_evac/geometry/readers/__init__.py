@@ -76,7 +76,7 @@ def read_file(
     with about(name):
         if not data.strip() and not files.is_folder(name):
             raise InputError("the file is empty. Export the plan again.")
-        kind = keys.format or _format_of(name, data, files)
+        kind = keys.format or format_of(name, data, files)
         keys.check_format(kind)
         sketch = _sketch(kind, name, data, files, keys)
         sketch.frame = [] if frame is None else frame
@@ -92,7 +92,7 @@ def levels_of(name: str, files: Files, keys: PlanKeys) -> list[str]:
     """Those that the features of a GeoJSON file name; none for any other file."""
     data = b"" if files.is_folder(name) else files.read(name)
     with about(name):
-        is_geojson = data.strip() and (keys.format or _format_of(name, data, files)) == "geojson"
+        is_geojson = data.strip() and (keys.format or format_of(name, data, files)) == "geojson"
         return geojson.levels(decode(data, [], keys.code_page)) if is_geojson else []
 
 
@@ -127,7 +127,7 @@ def _sketch(kind: str, name: str, data: bytes, files: Files, keys: PlanKeys) -> 
     return sketch
 
 
-def _format_of(name: str, data: bytes, files: Files) -> str:
+def format_of(name: str, data: bytes, files: Files) -> str:
     """Go by the content where it shows, since files get renamed; else by the name."""
     suffix = PurePath(name).suffix.lower()
     if data.startswith(_PICTURE_MARKS):

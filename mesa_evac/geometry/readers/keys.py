@@ -30,7 +30,7 @@ Names = Annotated[tuple[str, ...], BeforeValidator(_names)]
 
 _LAYERS = ("floor_layers", "wall_layers", "exit_layers", "start_layers")
 _DRAWN = ("units", "scale", "wall_thickness", "close_gaps", "encoding")
-_KEYS_OF_FORMAT = {
+KEYS_OF_FORMAT = {
     "wkt": (*_DRAWN, *_LAYERS),
     "geojson": (*_DRAWN, *_LAYERS, "level"),
     "dxf": (*_DRAWN, *_LAYERS),
@@ -103,10 +103,10 @@ class PlanKeys(Parameters):
 
     def check_format(self, kind: str) -> None:
         """Refuse a key that would have no effect on this kind of file."""
-        for key in sorted(self.model_fields_set - {"format", *_KEYS_OF_FORMAT[kind]}):
+        for key in sorted(self.model_fields_set - {"format", *KEYS_OF_FORMAT[kind]}):
             raise InputError(
                 f"{key} does not apply to a plan of format {kind!r}, which takes "
-                f"{', '.join(_KEYS_OF_FORMAT[kind])}. Remove it."
+                f"{', '.join(KEYS_OF_FORMAT[kind])}. Remove it."
             )
 
 

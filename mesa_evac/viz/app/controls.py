@@ -57,6 +57,8 @@ def switch(label: str, value: bool, on_value: Callable[[bool], object]) -> Any:
 def knob_control(knob: Knob, on_value: Callable[[Any], object]) -> Any:
     if knob.is_switch:
         children = [switch(knob.label, knob.value, on_value)]
+    elif knob.is_text:
+        children = [entry(knob.label, knob.text, on_value, class_="evac-words")]
     elif knob.declared.choices:
         choices = {choice: str(choice).replace("_", " ") for choice in knob.declared.choices}
         children = [select(knob.label, choices, knob.value, on_value)]

@@ -10,10 +10,12 @@ from pathlib import Path
 
 from mesa_evac.grid.model import GridModel
 from mesa_evac.model import EvacuationModel
+from mesa_evac.parameters import plain
 from mesa_evac.scenario import Scenario
 from mesa_evac.viz import insight, playback
 from mesa_evac.viz.animation import write_animation
 from mesa_evac.viz.app.job import Job
+from mesa_evac.viz.script import ScriptScenario
 
 _FILM_FRAMES = 200
 _FILM_FPS = 10
@@ -32,7 +34,15 @@ def results_zip(model: EvacuationModel) -> bytes:
 
 
 def python_lines(scenario: Scenario, model: EvacuationModel) -> str:
-    """A script that needs no other file, and leaves ``model`` as this one is now."""
+    """A script that leaves ``model`` as this one is now. It needs no file but the user's own Python."""
+    return "\n".join([*_building(scenario, model), *_stepping(model), "print(model.summary)", ""])
+
+
+def _building(scenario: Scenario, model: EvacuationModel) -> list[str]:
+    if isinstance(scenario, ScriptScenario):
+        arguments = "".join(f", {key}={plain(value)!r}" for key, value in scenario.overrides.items())
+        call = f"model = model_of_script({scenario.source!r}{arguments})"
+        return ["from mesa_evac.viz import model_of_script", "", call]
     text = scenario.to_toml()
     if scenario.plan is None:
         keywords = {key: value for key, value in tomllib.loads(text).items() if key != "model"}
@@ -46,7 +56,7 @@ def python_lines(scenario: Scenario, model: EvacuationModel) -> str:
             f"SCENARIO = '''\n{quoted}'''",
             'model = evac.Scenario.read("scenario.toml", {"scenario.toml": SCENARIO})()',
         ]
-    return "\n".join(["import mesa_evac as evac", "", *build, *_stepping(model), "print(model.summary)", ""])
+    return ["import mesa_evac as evac", "", *build]
 
 
 def _stepping(model: EvacuationModel) -> list[str]:
@@ -62,7 +72,7 @@ def film(scenario: Scenario, until: float, suffix: str, job: Job) -> bytes | Non
     model = scenario(time_limit=until)
     fps = min(_FILM_FRAMES / until, _FILM_FPS if model.time_unit == "s" else 1)
     model.record(fps)
-    while model.running and not job.cancelled.is_set():
+    while model.running and model.elapsed < until and not job.cancelled.is_set():
         playback.step_towards(model, until)
         job.report(0.5 * model.elapsed / until, "Repeating the run")
 

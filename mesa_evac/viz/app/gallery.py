@@ -4,14 +4,22 @@ from __future__ import annotations
 
 import dataclasses
 import os
+import threading
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import PurePath
 from typing import Any
 
+from mesa_evac.errors import InputError
 from mesa_evac.examples import EXAMPLES, OFFICE, SCHOOL
+from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.presets.registry import PRESETS
 from mesa_evac.scenario import Scenario
+from mesa_evac.viz.app.knobs import knobs
+from mesa_evac.viz.app.topics import OWN, topic_of
 from mesa_evac.viz.pane import Look
+from mesa_evac.viz.script import Script, ScriptScenario
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,10 @@ class Exhibit:
     paper: str = ""
     sweep_limit: float | None = None
     """A time limit that keeps a sweep short, where runs never end by themselves."""
+
+    @cached_property
+    def file(self) -> str:
+        return self.scenario.to_toml()
 
 
 _PAPERS = {
@@ -100,7 +112,7 @@ def of_plan(scenario: Scenario, title: str = "") -> Exhibit:
     return Exhibit(
         title or PurePath(scenario.source).name or "Your scenario",
         scenario,
-        "Look for where queues form, and for exits that few people use. Place another exit, or lower the "
+        "Look for where queues form, and for exits that few people use. Draw another exit, or lower the "
         "informed share, and compare the time to get out.",
         ("people", "desired_speed", "informed_share", "start_delay", "static_weight", "threshold"),
         ("informed_share", 0.2),
@@ -119,18 +131,72 @@ def _school() -> Exhibit:
     return dataclasses.replace(exhibit, hint=hint, featured=featured, variant=("population", "everyday"))
 
 
-def of_scenario(scenario: Scenario) -> Exhibit:
+def _blank_room() -> Exhibit:
+    hint = (
+        "Under Draw, give this room an exit, and walls, pillars and people as you like. Then watch it empty, "
+        "change something, and compare the two runs."
+    )
+    room = Scenario(
+        "social_force", FloorPlan("POLYGON ((0 0, 12 0, 12 8, 0 8, 0 0))"), keywords={"people": 60}
+    )
+    return dataclasses.replace(of_plan(room, "A blank room"), hint=hint)
+
+
+def of_script(scenario: ScriptScenario) -> Exhibit:
+    """What the user has declared comes first."""
+    found = knobs(scenario, scenario)
+    own = [name for name in found if name in scenario.own or topic_of(name) == OWN]
+    first = found[own[0] if own else "people"]
+    hint = "This is your own model. Save its file, and the page starts it again with your changes."
+    other = not first.value if first.is_switch else first.value
+    return Exhibit(
+        scenario.source,
+        scenario,
+        hint,
+        tuple(dict.fromkeys([*own, "people", "desired_speed"])),
+        (first.name, other),
+        (first.name, "false, true" if first.is_switch else first.text),
+    )
+
+
+class Served:
+    """The Python file that was named on the command line. It is run again when its text has changed."""
+
+    def __init__(self, path: str, overrides: Mapping[str, Any]) -> None:
+        self._path, self._overrides, self._lock = path, overrides, threading.Lock()
+        self._script: Script | None = None
+        self._exhibit: Exhibit | None = None
+        self._error = ""
+
+    def current(self) -> tuple[Exhibit | None, str]:
+        """The last version that worked, and what is wrong with the file now."""
+        with self._lock:
+            try:
+                script, before = Script.read(self._path), self._script
+                if script != before:
+                    self._script = script
+                    self._exhibit, self._error = of_script(script.scenario().replace(**self._overrides)), ""
+            except InputError as error:
+                self._script = self._script if os.path.exists(self._path) else None
+                instead = "the last version that worked" if self._exhibit else "the built-in scenarios"
+                self._error = f"{error}\nUntil the file is mended, the page has {instead}."
+            return self._exhibit, self._error
+
+
+def of_scenario(scenario: Scenario, title: str = "") -> Exhibit:
     """A scenario that only sets a preset's parameters keeps the preset's hint and controls."""
     if scenario.model not in _PAPERS:
-        return of_plan(scenario)
+        return of_plan(scenario, title)
     paper = _PAPERS[str(scenario.model)]
-    return dataclasses.replace(paper, scenario=scenario, title=PurePath(scenario.source).name or paper.title)
+    return dataclasses.replace(
+        paper, scenario=scenario, title=title or PurePath(scenario.source).name or paper.title
+    )
 
 
 def gallery(target: str | os.PathLike[str] | Scenario | None) -> list[Exhibit]:
-    """The presets and the example office, after the target if there is one."""
+    """The presets, the examples and a blank room, after the target if there is one."""
     exhibits = [*(_PAPERS[name] for name in PRESETS), of_plan(Scenario.read(OFFICE), "An office floor")]
-    exhibits.append(_school())
+    exhibits += [_school(), _blank_room()]
     if target is None:
         return exhibits
     if not isinstance(target, Scenario):

@@ -14,6 +14,7 @@ from mesa_evac.viz.colouring import round_up
 SET_BY_THE_APP = ("threads", "updates_per_step")
 """These change no result, but could keep the server from answering."""
 _VARIES = "varies"
+_PLAIN = {bool: bool, int: int | float, float: float, str: str}
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,15 @@ class Knob:
         return self.declared.annotation is bool
 
     @property
+    def is_text(self) -> bool:
+        return self.declared.annotation is str
+
+    @property
+    def varies(self) -> bool:
+        """Whether it differs between groups, or is listed person by person."""
+        return not self.is_text and not self.declared.choices and self.text == _VARIES
+
+    @property
     def is_whole(self) -> bool:
         return int in (self.declared.annotation, *get_args(self.declared.annotation))
 
@@ -48,8 +58,8 @@ class Knob:
 
     @property
     def text(self) -> str:
-        if self.value is None:
-            return ""
+        if self.value is None or self.is_text:
+            return self.value or ""
         return _VARIES if self.number is None else f"{self.number:.10g}"
 
     @property
@@ -65,11 +75,13 @@ class Knob:
     @property
     def slider(self) -> tuple[float, float, float]:
         """Low, high and step: the declared range, cut to a few times the usual value. Typing goes further."""
-        low, high = self.declared.low or 0, self.declared.high or math.inf
+        low, high = self.declared.low or 0, math.inf if self.declared.high is None else self.declared.high
         usual = abs(_middle(self.usual) or 0)
         top = (50 if self.is_whole else 8) if usual in (0, 1) else round_up(2.5 * usual)
         top = high if high <= 1 else min(high, max(top, round_up(self.number or 0), round_up(2 * low)))
         low = max(low, min(-top if usual == 0 else 0, self.number or 0))
+        low = -top if self.declared.low is None and (self.number or 0) < 0 else low
+        top = max(top, low + 1e-6)
         step = 10.0 ** math.floor(math.log10((top - low) / 30))
         if self.is_whole:  # counted from the lowest value, so that a side that must be odd stays odd
             return low, top, max(step, 1 if top <= 100 else 2)
@@ -77,6 +89,8 @@ class Knob:
 
     def read(self, given: Any) -> Any:
         """The parameter's value for what a control gave. A distribution keeps its spread."""
+        if self.is_text:
+            return str(given or "")
         if self.is_switch or self.declared.choices:
             return {"true": True, "false": False}.get(str(given).lower(), given)
         text = str("" if given is None else given).strip()
@@ -102,15 +116,25 @@ class Knob:
 def knobs(scenario: Scenario, base: Scenario) -> dict[str, Knob]:
     """One for each number, switch and choice of the scenario's model."""
     values, usual = _values(scenario), _values(base)
+    declarations = {declared.name: declared for declared in scenario.parameters.declarations()}
+    for name, value in _own(base).items():
+        declarations.setdefault(name, Declaration(name, _PLAIN.get(type(value)), value, ""))
     return {
-        declared.name: Knob(declared, values[declared.name], usual.get(declared.name, declared.default))
-        for declared in scenario.parameters.declarations()
-        if declared.name not in SET_BY_THE_APP
-        and (declared.annotation is bool or declared.choices or declared.low is not None)
+        name: Knob(declared, values[name], usual.get(name, declared.default))
+        for name, declared in declarations.items()
+        if name not in SET_BY_THE_APP
+        and (declared.annotation in _PLAIN.values() or declared.choices or declared.low is not None)
     }
 
 
+def _own(scenario: Scenario) -> dict[str, Any]:
+    """The arguments of a script's own constructor."""
+    return dict(getattr(scenario, "own", {}))
+
+
 def head_count(scenario: Scenario) -> int:
+    if isinstance(people := _own(scenario).get("people"), int):
+        return people
     return sum(group.count for group in scenario.groups) if scenario.groups else scenario.parameters.people
 
 
@@ -120,7 +144,7 @@ def _values(scenario: Scenario) -> dict[str, Any]:
     for name in {name for group in scenario.groups for name in group.own} & values.keys():
         first, *others = (getattr(group.source_of(name, parameters), name) for group in scenario.groups)
         values[name] = first if all(other == first for other in others) else _VARIES
-    return values | {"people": head_count(scenario)}
+    return values | _own(scenario) | {"people": head_count(scenario)}
 
 
 def _middle(value: Any) -> float | None:

@@ -1,4 +1,4 @@
-"""The page: a sidebar, and three tabs."""
+"""The page: a sidebar, and four tabs."""
 
 from __future__ import annotations
 
@@ -10,15 +10,15 @@ import reacton.ipyvuetify as v
 import solara
 
 from mesa_evac.scenario import Scenario
+from mesa_evac.viz.app.compare_bar import compare_bar
 from mesa_evac.viz.app.controls import box, text
-from mesa_evac.viz.app.gallery import Exhibit, gallery
+from mesa_evac.viz.app.gallery import Exhibit, Served, gallery
 from mesa_evac.viz.app.serving import prepare_solara
-from mesa_evac.viz.app.session import Session
+from mesa_evac.viz.app.session import DRAW, SAVE, SWEEP, TABS, WATCH, Session
 from mesa_evac.viz.app.sidebar import Sidebar
 from mesa_evac.viz.app.tabs import SweepTab, save_tab
 from mesa_evac.viz.stage import static
 
-_WATCH, _SWEEP, _SAVE = range(3)
 _STYLE = static("app.css")
 
 
@@ -30,36 +30,41 @@ def make_page(target: str | os.PathLike[str] | Scenario | None = None) -> Any:
     Args:
         target: What the page opens with: a preset's name, a scenario or plan file, or a ``Scenario``.
     """
+    return page_of(gallery(target))
+
+
+def page_of(exhibits: Sequence[Exhibit], served: Served | None = None) -> Any:
     prepare_solara()
-    exhibits = gallery(target)
 
     @solara.component
     def Page() -> Any:
-        return App(exhibits)
+        return App(exhibits, served)
 
     return Page
 
 
 @solara.component
-def App(exhibits: Sequence[Exhibit]) -> Any:
+def App(exhibits: Sequence[Exhibit], served: Served | None) -> Any:
     revision, set_revision = solara.use_state(0)
-    tab, set_tab = solara.use_state(_WATCH)
-    session = solara.use_memo(lambda: Session(exhibits, lambda: set_revision(lambda count: count + 1)), [])
+    session = solara.use_memo(lambda: Session(exhibits, lambda: set_revision(lambda n: n + 1), served), [])
     solara.use_effect(lambda: session.close, [])
+    setup, tab = session.setup, session.tab
 
     tabs = v.Tabs(
-        v_model=tab,
-        on_v_model=set_tab,
+        v_model=TABS.index(tab),
+        on_v_model=lambda place: TABS[place] != session.tab and session.go_to(TABS[place]),
         height=40,
-        children=[v.Tab(children=[name]) for name in ("Watch", "Sweep", "Save")],
+        children=[v.Tab(children=[name]) for name in TABS],
     )
-    sweep = SweepTab(session, revision).key(f"sweep {id(session.setup.exhibit)} {session.setup.model}")
+    sweep = SweepTab(session, revision).key(f"sweep {id(setup.exhibit)} {setup.base.model}")
     main = box(
         "evac-main",
-        box("evac-row evac-top", tabs, text("mesa_evac", "evac-name")),
+        box("evac-row evac-top", tabs, box("", session.address), text("mesa_evac", "evac-name")),
         text(session.message, "evac-message evac-optional", role="alert"),
-        box("evac-watch" if tab == _WATCH else "d-none", session.stage),
-        box("evac-scroll" if tab == _SWEEP else "d-none", sweep),
-        box("evac-scroll", save_tab(session)) if tab == _SAVE else None,
+        box("" if tab == WATCH else "d-none", compare_bar(session)),
+        box("evac-watch" if tab == WATCH else "d-none", session.stage),
+        box("evac-watch" if tab == DRAW else "d-none", session.editor),
+        box("evac-scroll" if tab == SWEEP else "d-none", sweep),
+        box("evac-scroll", save_tab(session)) if tab == SAVE else None,
     )
     return box("evac-app", solara.Title("mesa_evac"), solara.Style(_STYLE), Sidebar(session, revision), main)

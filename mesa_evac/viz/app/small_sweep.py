@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from mesa_evac.errors import InputError, shorten
+from mesa_evac.number_ranges import expand
 from mesa_evac.results.csv_text import write_csv
 from mesa_evac.studies.plot import plot_sweep
 from mesa_evac.studies.runner import sweep
@@ -24,6 +25,8 @@ class Findings(NamedTuple):
     table: pd.DataFrame
     picture: bytes
     caption: str
+    setup: Setup
+    """What it was run on."""
 
     def csv(self) -> bytes:
         with tempfile.TemporaryDirectory() as scratch:
@@ -36,9 +39,12 @@ def plan_sweep(
 ) -> Callable[[Job], Findings | None]:
     """Check the form's texts, and return the work."""
     knobs = setup.knobs[0]
-    words = [word.strip() for word in values.split(",") if word.strip()]
+    typed = [word.strip() for word in values.split(",") if word.strip()]
+    words = [str(value) for word in typed for value in expand(word, f"values = {shorten(word)}")]
     if not words:
-        raise InputError("there are no values to try. Separate them by commas, like 0, 1.5, 3.")
+        raise InputError(
+            "there are no values to try. Separate them by commas, like 0, 1.5, 3, or give a range like 0:3:0.5."
+        )
     if not runs.strip().isdecimal() or len(runs) > 9 or not 0 < int(runs) * len(words) <= MAX_RUNS:
         raise InputError(
             f"runs = {shorten(runs)} for each of {len(words)} values: the app does 1 to {MAX_RUNS} runs in "
@@ -71,7 +77,7 @@ def plan_sweep(
         table.attrs["units"] = {name: knobs[name].declared.unit, "time": scenario.model_class.time_unit}
         picture = io.BytesIO()
         plot_sweep(table, "evacuated" if steady else "time", include_unfinished=steady).savefig(picture)
-        return Findings(table, picture.getvalue(), f"{title}: {_tally(table, total)}")
+        return Findings(table, picture.getvalue(), f"{title}: {_tally(table, total)}", setup)
 
     return work
 

@@ -16,8 +16,10 @@ from mesa_evac.scenario import Scenario
 from mesa_evac.viz.app import exports
 from mesa_evac.viz.app.controls import box, button, progress, select, text
 from mesa_evac.viz.app.job import Job
+from mesa_evac.viz.app.labels import labels
 from mesa_evac.viz.app.session import Session
 from mesa_evac.viz.app.small_sweep import plan_sweep
+from mesa_evac.viz.script import ScriptScenario
 
 _SHOWN_LINES, _SHOWN_WIDTH = 80, 200
 
@@ -26,8 +28,13 @@ _SHOWN_LINES, _SHOWN_WIDTH = 80, 200
 def SweepTab(session: Session, _revision: int) -> Any:
     setup, job = session.setup, session.job
     knobs, exhibit = setup.knobs[0], setup.exhibit
-    name, set_name = solara.use_state(exhibit.sweep[0])
-    values, set_values = solara.use_state(exhibit.sweep[1])
+    first = (
+        exhibit.sweep
+        if exhibit.sweep[0] in knobs
+        else ("desired_speed" if "desired_speed" in knobs else "people", "")
+    )
+    name, set_name = solara.use_state(first[0])
+    values, set_values = solara.use_state(first[1])
     runs, set_runs = solara.use_state("5")
     typed_limit, set_limit = solara.use_state("")
     limit = typed_limit or (f"{exhibit.sweep_limit:g}" if exhibit.sweep_limit else knobs["time_limit"].text)
@@ -36,10 +43,10 @@ def SweepTab(session: Session, _revision: int) -> Any:
         knob = knobs[name]
         words = ("false", "true") if knob.is_switch else knob.declared.choices
         set_name(name)
-        set_values(", ".join(words or [knob.text if knob.number is not None else ""]))
+        set_values(", ".join(words or ["" if knob.varies else knob.text]))
 
     def start() -> None:
-        job.start(plan_sweep(setup, name, values, runs, limit, session.most_people))
+        job.start(plan_sweep(setup, name, values, runs, limit, session.bench.most_people))
 
     def field(label: str, value: str, on_value: Any, **options: Any) -> Any:
         return v.TextField(
@@ -74,19 +81,24 @@ def _findings(session: Session) -> Any:
     source = "data:image/png;base64," + base64.b64encode(findings.picture).decode()
     table = button("Table (CSV)", lambda: session.transfer.download("sweep.csv", findings.csv()))
     picture = button("Plot (PNG)", lambda: session.transfer.download("sweep.png", findings.picture))
+    is_stale = findings.setup.replace(variant=None) != session.setup.replace(variant=None)
+    stale = "The settings have changed since this sweep, so it no longer shows them. Run it again."
     return box(
-        "evac-stack",
+        "evac-stack evac-stale" if is_stale else "evac-stack",
+        text(stale, "evac-message") if is_stale else None,
         box("evac-row", text(findings.caption), table, picture),
         v.Html(tag="img", class_="evac-figure", attributes={"src": source, "alt": "Means with error bars"}),
     ).key("findings")
 
 
 def save_tab(session: Session) -> Any:
-    setup, models = session.setup, session.stage.models
-    if not models:
+    bench, models = session.bench, session.stage.models
+    if not bench.models:
         return box("evac-tab", text("There is nothing to save until the plan has an exit and its people."))
-    suffixes = ["-A", "-B"] if setup.variant else [""]
-    parts = map(partial(_downloads, session), setup.labels, suffixes, setup.scenarios, models)
+    suffixes = ["-A", "-B"] if len(models) > 1 else [""]
+    parts = map(
+        partial(_downloads, session), labels(bench.setup, bench.pinned), suffixes, bench.cases, models
+    )
     return box("evac-tab evac-stack", progress(session.job), *parts)
 
 
@@ -111,7 +123,9 @@ def _downloads(session: Session, label: str, suffix: str, scenario: Scenario, mo
     buttons = box(
         "evac-row",
         offer("Results (ZIP)", "results{}.zip", partial(exports.results_zip, model)),
-        offer("Scenario (TOML)", "scenario{}.toml", scenario.to_toml),
+        None
+        if isinstance(scenario, ScriptScenario)
+        else offer("Scenario (TOML)", "scenario{}.toml", scenario.to_toml),
         offer("Python script", "repeat{}.py", partial(exports.python_lines, scenario, model)),
         offer_film("gif"),
         offer_film("mp4") if shutil.which("ffmpeg") else None,

@@ -20,6 +20,12 @@ class Chart {
     Object.assign(this, { data, content, stale: true });
   }
 
+  /** The time on screen, or null if that is the latest. */
+  setCursor(time) {
+    this.stale ||= time !== this.cursor;
+    this.cursor = time;
+  }
+
   resize() {
     [this.width, this.height, this.stale] = [this.box.clientWidth, this.box.clientHeight, true];
   }
@@ -45,12 +51,10 @@ class Chart {
       context.fillStyle = "#555e68";
       context.fillText(short(value), left - 5, y(value));
     }
-    for (const value of across.slice(0, -1)) {
-      context.textAlign = "center";
-      if (right - x(value) > 36 + 5 * data.unit.length) context.fillText(short(value), x(value), bottom + 11);
-    }
-    context.textAlign = "right";
-    context.fillText(`${short(across.at(-1))} ${data.unit}`, width - 4, bottom + 11);
+    labelAxis(context, across, x, bottom + 11, `${short(across.at(-1))} ${data.unit}`, width - 4);
+    drawMarks(context, data.marks, x, top, bottom, right);
+    context.fillStyle = "#0072b2";
+    if (this.cursor !== null) context.fillRect(x(this.cursor) - 1, top, 2, bottom - top);
     for (const line of data.lines) {
       Object.assign(context, { strokeStyle: line.colour, lineWidth: 1.8, lineJoin: "round" });
       context.beginPath();
@@ -58,6 +62,34 @@ class Chart {
       context.stroke();
     }
   }
+}
+
+/** The last label stands at the right edge. Any other that would touch a neighbour is left out. */
+function labelAxis(context, values, x, y, last, edge) {
+  const wide = (text) => context.measureText(text).width;
+  context.textAlign = "right";
+  context.fillText(last, edge, y);
+  context.textAlign = "center";
+  let free = 0;
+  for (const value of values.slice(0, -1)) {
+    const half = wide(short(value)) / 2 + 4;
+    if (x(value) - half < free || x(value) + half > edge - wide(last)) continue;
+    context.fillText(short(value), x(value), y);
+    free = x(value) + half;
+  }
+}
+
+/** A dashed line at each change in mid-run, with the words of the last few. */
+function drawMarks(context, marks, x, top, bottom, right) {
+  Object.assign(context, { strokeStyle: SHUT, fillStyle: SHUT, lineWidth: 1 });
+  context.setLineDash([3, 3]);
+  context.stroke(segmentPath(marks.flatMap(([time]) => [x(time), top, x(time), bottom])));
+  context.setLineDash([]);
+  marks.slice(-3).forEach(([time, text], row) => {
+    const fits = x(time) + context.measureText(text).width < right;
+    context.textAlign = fits ? "left" : "right";
+    context.fillText(text, x(time) + (fits ? 3 : -3), top + 6 + 12 * row);
+  });
 }
 
 /** Round values that enclose a range, in at least `count` steps. */

@@ -59,6 +59,7 @@ class Crowd {
     const { person, arches = [] } = this.frame;
     const chosen = person ? this.ids.indexOf(person.id) : -1;
     if (chosen >= 0 && person.marks) drawSenses(context, camera, this.pixel(camera, chosen), person.marks);
+    drawTrails(context, camera, this.frame.trails ?? []);
     this.drawBodies(context, camera, width, height, onCells);
     Object.assign(context, { lineCap: "round", lineJoin: "round", strokeStyle: LINK, lineWidth: 1.3 });
     for (let i = 0; i < this.links.length; i += 2) {
@@ -136,6 +137,19 @@ class Crowd {
       context.stroke(segmentPath([sx - 6, sy - 6, sx + 6, sy + 6, sx - 6, sy + 6, sx + 6, sy - 6]));
     }
   }
+}
+
+function drawTrails(context, camera, trails) {
+  context.save();
+  context.transform(camera.scale, 0, 0, -camera.scale, camera.left, camera.bottom);
+  Object.assign(context, { lineWidth: 0.8 / camera.scale, lineCap: "butt", globalAlpha: 0.4 });
+  for (const { colour, lines } of trails) {
+    const ends = typed(Float32Array, lines);
+    context.strokeStyle = colour;
+    // A canvas takes far longer over one huge path than over many small ones.
+    for (let i = 0; i < ends.length; i += 400) context.stroke(segmentPath(ends.subarray(i, i + 400)));
+  }
+  context.restore();
 }
 
 function drawSenses(context, camera, [x, y], { sight, hearing, facing }) {

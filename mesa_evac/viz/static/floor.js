@@ -30,20 +30,15 @@ class Floor {
     this.titles = scene.titles;
     this.steps = segmentPath(typed(Float32Array, scene.steps));
     this.walls = segmentPath(typed(Float32Array, scene.walls));
-    this.area = new Path2D();
-    const points = typed(Float32Array, scene.floor);
-    let at = 0;
-    for (const count of scene.rings) {
-      this.area.moveTo(points[at], points[at + 1]);
-      for (const end = at + 2 * count; at < end; at += 2) this.area.lineTo(points[at], points[at + 1]);
-    }
+    [this.area, this.masonry, this.furniture] = [scene.floor, scene.masonry, scene.furniture].map(areaPath);
   }
 
   draw(context, camera, { field, doors = [] }, height) {
     context.save();
     context.transform(camera.scale, 0, 0, -camera.scale, camera.left, camera.bottom);
-    context.fillStyle = "#fff";
-    context.fill(this.area, "evenodd");
+    for (const [area, fillStyle] of [[this.masonry, WALL], [this.furniture, FURNITURE], [this.area, "#fff"]]) {
+      Object.assign(context, { fillStyle }).fill(area, "evenodd");
+    }
     if (field) {
       context.save();
       context.clip(this.area, "evenodd");
@@ -55,12 +50,8 @@ class Floor {
     context.strokeStyle = "#262c33";
     context.lineWidth = (camera.scale > 12 ? 2 : 1.2) / camera.scale;
     context.stroke(this.walls);
-    context.lineWidth = 6 / camera.scale;
-    for (const exit of this.exits) {
-      context.strokeStyle = exit.colour;
-      context.stroke(segmentPath(exit.lines));
-    }
-    for (const door of doors) drawDoor(context, camera, door);
+    this.exits.forEach(({ lines, colour }, i) => drawDoor(context, camera, lines, doors[i]?.shut, colour));
+    for (const { lines, shut } of doors.slice(this.exits.length)) drawDoor(context, camera, lines, shut);
     context.restore();
     for (const sign of this.signs) drawSign(context, camera, sign);
     context.font = "600 12px system-ui, sans-serif";
@@ -86,12 +77,31 @@ class Floor {
 }
 
 const SHUT = "#c1121f";
+const WALL = "#4a525c";
+const FURNITURE = "#d9bf94";
 
-function drawDoor(context, camera, { shut, lines }) {
-  context.strokeStyle = shut ? SHUT : "#7a8794";
-  context.lineWidth = (shut ? 8 : 1.5) / camera.scale;
-  context.setLineDash(shut ? [] : [3 / camera.scale, 3 / camera.scale]);
+/** A shut door is a bar. An open one is a gap with a dotted sill, and an exit has posts in its colour. */
+function drawDoor(context, camera, lines, shut, colour) {
+  const pixels = (count) => count / camera.scale;
+  Object.assign(context, { strokeStyle: shut ? SHUT : (colour ?? "#7a8794"), lineWidth: pixels(shut ? 8 : 1.5) });
+  context.setLineDash(shut ? [] : [pixels(2), pixels(3)]);
   context.stroke(segmentPath(lines));
+  context.setLineDash([]);
+  if (!colour) return;
+  context.fillStyle = colour;
+  for (const [x, y] of [lines.slice(0, 2), lines.slice(-2)]) {
+    context.fillRect(x - pixels(3.5), y - pixels(3.5), pixels(7), pixels(7));
+  }
+}
+
+function areaPath({ points, rings }) {
+  const [path, xy] = [new Path2D(), typed(Float32Array, points)];
+  let at = 0;
+  for (const count of rings) {
+    path.moveTo(xy[at], xy[at + 1]);
+    for (const end = at + 2 * count; at < end; at += 2) path.lineTo(xy[at], xy[at + 1]);
+  }
+  return path;
 }
 
 /** A triangle that points to the side from which it is read, or a diamond if that is every side. */

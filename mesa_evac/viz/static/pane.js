@@ -1,9 +1,9 @@
 // One model on screen: its heading, canvas, legend and card, and what the mouse does there.
 
 class Pane {
-  /** `tell(type, details)` passes a click on; `placing()` says whether clicks place an exit. */
-  constructor(tell, placing) {
-    Object.assign(this, { tell, placing, camera: new Camera(), moved: false, width: 0, height: 0 });
+  /** `tell(type, details)` passes a click on. */
+  constructor(tell) {
+    Object.assign(this, { tell, camera: new Camera(), moved: false, width: 0, height: 0 });
     this.title = el("strong");
     this.status = el("span", { className: "evac-status" });
     this.ending = el("div", { className: "evac-ending", role: "status" });
@@ -24,17 +24,18 @@ class Pane {
       button("−", zoom(1 / 1.5), { title: "Zoom out", "aria-label": "Zoom out" }),
       button("Fit", () => this.fit(), { title: "Show the whole plan" }),
     );
-    const tip = el("span", { className: "evac-tip" }, "Click a person, drag to pan, scroll to zoom");
-    this.box = el("div", { className: "evac-box" }, this.below, this.above, tip, zooms, this.ending, this.card);
+    this.tip = el("span", { className: "evac-tip" });
+    this.box = el("div", { className: "evac-box" }, this.below, this.above, this.tip, zooms, this.ending, this.card);
     const heading = el("div", { className: "evac-heading" }, this.title, this.status);
     this.node = el("div", { className: "evac-pane" }, heading, this.box, this.legend);
     this.listen();
   }
 
-  setScene(scene) {
+  setScene(scene, doorsShut) {
     const resized = String(scene.size) !== String(this.scene?.size);
     Object.assign(this, { scene, floor: new Floor(scene), crowd: null, floorStale: true, stale: true });
     setText(this.title, scene.label);
+    setText(this.tip, `Click a person${doorsShut ? ", or a door to shut it" : ""}. Drag to pan, scroll to zoom`);
     if (resized) this.fit();
   }
 
@@ -107,16 +108,16 @@ class Pane {
 
   click(x, y) {
     const [at, reach] = [this.camera.metres(x, y), 10 / this.camera.scale];
-    if (this.placing()) return this.tell("place", { at, reach });
     const place = this.crowd ? this.crowd.at(...at, reach) : -1;
     this.card.classList.toggle("evac-right", x < this.width / 2);
-    this.tell("select", { id: place < 0 ? null : this.crowd.ids[place] });
+    this.tell("select", { id: place < 0 ? null : this.crowd.ids[place], at, reach: 0.7 * reach });
   }
 
   showLegend(frame) {
-    const legends = [frame?.legend, frame?.field?.legend].filter(Boolean);
+    const legends = [this.crowd?.ids.length && frame.legend, frame?.field?.legend].filter(Boolean);
     const lines = [frame?.arches && [ARCH, "blocking arch"], frame?.links && [LINK, "teller → listener"]];
     lines.push(frame?.doors.some((door) => door.shut) && [SHUT, "shut"]);
+    lines.push(...(frame?.counts ?? []));
     const content = JSON.stringify([legends, lines]);
     if (content === this.legendContent) return;
     this.legendContent = content;

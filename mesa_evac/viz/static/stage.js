@@ -5,24 +5,26 @@ const LONGEST_GLIDE = 600;
 const LONGEST_DEBT = 250;
 const PATIENCE = 200;
 const LOST = 30_000; // a reply can go missing when the connection breaks
+const NARROW = 560; // pixels
 
 class Player {
   constructor(model, host) {
     Object.assign(this, { model, panes: [], charts: [], queue: [], playing: false, owed: 0, asked: null });
     this.toolbar = new Toolbar(this);
+    this.timeline = new Timeline(this);
     this.paneRow = el("div", { className: "evac-panes" });
     this.chartRow = el("div", { className: "evac-charts" });
     this.error = el("div", { className: "evac-error", role: "alert" });
     this.busyText = el("span");
     this.busy = el("div", { className: "evac-busy", role: "status", hidden: true }, this.busyText, el("progress"));
     this.body = el("div", { className: "evac-body" }, this.paneRow, this.chartRow, this.busy);
-    this.node = el("div", { className: "evac-stage" }, this.toolbar.node, this.error, this.body);
+    this.node = el("div", { className: "evac-stage" }, this.toolbar.node, this.timeline.node, this.error, this.body);
     this.node.counts = { frames: 0, drawn: 0 }; // for benchmarks/browser.py
     host.append(this.node);
     this.observer = new ResizeObserver(() => this.resize());
     this.observer.observe(this.node);
     this.onChange = () => this.receive();
-    for (const name of ["_scene", "_frame", "_placing"]) model.on(`change:${name}`, this.onChange);
+    for (const name of ["_scene", "_frame"]) model.on(`change:${name}`, this.onChange);
     this.receive();
     this.ask("open");
     this.clock = performance.now();
@@ -32,7 +34,7 @@ class Player {
   close() {
     cancelAnimationFrame(this.timer);
     this.observer.disconnect();
-    for (const name of ["_scene", "_frame", "_placing"]) this.model.off(`change:${name}`, this.onChange);
+    for (const name of ["_scene", "_frame"]) this.model.off(`change:${name}`, this.onChange);
   }
 
   setPlaying(playing) {
@@ -44,6 +46,18 @@ class Player {
   step() {
     this.setPlaying(false);
     this.ask("step");
+  }
+
+  back() {
+    this.setPlaying(false);
+    this.ask("back");
+  }
+
+  /** Of the places that a dragged slider passes, only the last is still of interest. */
+  seek(time) {
+    this.setPlaying(false);
+    this.queue = this.queue.filter((request) => request.type !== "seek");
+    this.ask("seek", { time });
   }
 
   reset() {
@@ -72,7 +86,6 @@ class Player {
 
   receive() {
     const [scene, frame] = [this.model.get("_scene"), this.model.get("_frame")];
-    this.node.classList.toggle("evac-placing", this.model.get("_placing"));
     if (scene.panes && scene.run !== this.scene?.run) this.setScene(scene);
     if (frame.number === this.number) return;
     this.number = frame.number;
@@ -89,10 +102,10 @@ class Player {
     this.scene = scene;
     this.node.style.height = scene.height;
     this.toolbar.setScene(scene);
-    const newPane = (pane) =>
-      new Pane((type, details) => this.ask(type, { pane, ...details }), () => this.model.get("_placing"));
+    this.timeline.node.hidden = !scene.player || !scene.speeds.length;
+    const newPane = (pane) => new Pane((type, details) => this.ask(type, { pane, ...details }));
     this.fill(this.paneRow, this.panes, scene.panes.length, newPane);
-    scene.panes.forEach((pane, i) => this.panes[i].setScene(pane));
+    scene.panes.forEach((pane, i) => this.panes[i].setScene(pane, scene.doors));
     if (fresh) this.panes.forEach((pane) => pane.fit());
     this.resize();
   }
@@ -107,6 +120,9 @@ class Player {
       this.fill(this.chartRow, this.charts, frame.charts.length, () => new Chart());
       frame.charts.forEach((chart, i) => this.charts[i].set(chart));
     }
+    this.charts.forEach((chart) => chart.setCursor(frame.now < frame.latest ? frame.now : null));
+    this.timeline.update(frame, this.scene.unit, this.queue.length > 0);
+    if (this.playing && !frame.running) this.ask("pause");
     Object.assign(this, { arrived: now, running: frame.running, playing: this.playing && frame.running });
     this.unseen ||= moved;
     this.toolbar.update(this.playing, this.running);
@@ -127,13 +143,15 @@ class Player {
 
   /** The plots go beside one pane, unless it would be drawn larger with them underneath. */
   resize() {
-    if (!this.scene) return;
+    if (!this.scene?.panes.length) return;
     const [width, height] = [this.body.clientWidth, this.body.clientHeight - 120];
     if (!width && this.playing) this.setPlaying(false); // out of sight
     const [wide, high] = this.scene.panes[0].size;
     const scale = (across, down) => Math.min((across - 110) / wide, down / high);
-    const beside = this.panes.length === 1 && scale(width - 290, height) >= scale(width, height - 160);
+    const beside = this.panes.length === 1 && width > NARROW && scale(width - 290, height) >= scale(width, height - 160);
     this.body.classList.toggle("evac-beside", beside);
+    this.node.classList.toggle("evac-narrow", width > 0 && width <= NARROW);
+    this.node.style.setProperty("--panes", this.panes.length);
     for (const item of [...this.panes, ...this.charts]) item.resize();
   }
 

@@ -1,6 +1,6 @@
 // The buttons and menus above the panes.
 
-const OVERLAYS = { arches: "Blocking arches", links: "Who told whom" };
+const OVERLAYS = { trails: "Trails", arches: "Blocking arches", links: "Who told whom" };
 
 function menu(label, options, value, onchange) {
   const items = options.map(([key, text]) => el("option", { value: key, selected: key === value }, text));
@@ -18,6 +18,7 @@ class Toolbar {
     this.player = player;
     this.node = el("div", { className: "evac-toolbar" });
     this.play = button("Play", () => player.setPlaying(!player.playing), { className: "evac-play" });
+    this.back = button("Back", () => player.back(), { title: "One step back" });
     this.step = button("Step", () => player.step());
     this.reset = button("Reset", () => player.reset(), { title: "Start again with the same seed" });
   }
@@ -30,11 +31,12 @@ class Toolbar {
     const speeds = scene.speeds.map((s) => [s, scene.unit === "s" ? `${s}×` : `${short(s)} updates/s`]);
     const setSpeed = (speed) => (player.speed = Number(speed));
     const items = [
-      ...(scene.player ? [this.play, this.step, scene.reset && this.reset] : []),
+      ...(scene.player ? [this.play, this.back, this.step, scene.reset && this.reset] : []),
       scene.player && speeds.length && menu("Speed", speeds, player.speed, setSpeed),
       el("span", { className: "evac-gap" }),
       scene.colours.length > 1 && menu("Colour", named(scene.colours), look.colour_by, choose("colour_by")),
       scene.fields.length && menu("Field", [["", "none"], ...named(scene.fields)], look.field, choose("field")),
+      scene.maps.length && menu("Map", [["", "none"], ...named(scene.maps)], look.map, choose("map")),
       ...scene.overlays.map((key) => tick(OVERLAYS[key], look[key], choose(key))),
     ];
     this.node.replaceChildren(...items.filter(Boolean));

@@ -1,0 +1,1 @@
+"""The Draw tab: a plan as things that can be added, moved and deleted."""
