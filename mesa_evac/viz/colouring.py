@@ -26,12 +26,16 @@ KNOWLEDGE = {
 }
 SHADES = 32
 _NAMED_EXITS = 8
-_MAPS = {"density": "Mean density so far (people/m²)", "queues": "Time spent queueing (s/m²)"}
+_MAPS = {
+    "density": ("Mean density so far (people/m²)", "Blues"),
+    "queues": ("Time spent queueing (s/m²)", "YlOrRd"),
+}
 _STRETCHES = {
     "viridis": (0.7, 0.0),
     "plasma": (0.0, 0.8),
     "plasma_r": (0.35, 1.0),
     "Oranges": (0.0, 0.6),
+    "Blues": (0.05, 0.8),
     "YlOrRd": (0.0, 0.85),
     "Greys": (0.0, 0.55),
 }
@@ -122,7 +126,7 @@ class Colouring:
 
     def map(self, name: str, values: np.ndarray) -> Shading:
         """It is left clear where nothing happened."""
-        shades, legend = ramp(values, 0.0, self._tops[name], _MAPS[name], "YlOrRd")
+        shades, legend = ramp(values, 0.0, self._tops[name], *_MAPS[name])
         return Shading(np.where(values > 0, shades, 255).astype(np.uint8), legend)
 
     def smoke(self, extinction: np.ndarray) -> Shading:

@@ -11,6 +11,7 @@ from mesa_evac.crowd.roster import has_own_step
 from mesa_evac.grid.model import GridModel
 from mesa_evac.model import EvacuationModel
 
+_SETTING_OFF = 0.5
 _QUEUEING = 0.3
 """Below this many m/s, and half their desired speed, someone who wants to walk is in a queue."""
 
@@ -55,12 +56,12 @@ def groups_and_classes(model: EvacuationModel, ids: np.ndarray) -> tuple[np.ndar
 
 
 def want_to_walk(model: EvacuationModel, ids: np.ndarray) -> np.ndarray:
-    """False for those who have yet to start, or wait on purpose."""
+    """False for those who have yet to get going, or wait on purpose."""
     if (scene := model.internals.scene) is None:
         return np.ones(len(ids), bool)
     crowd, rows = scene.crowd, ids - scene.crowd.first_id
     waiting = np.isin(rows, crowd.inside[scene.is_waiting_on_purpose()])
-    return (crowd.start_time[rows] < model.elapsed) & ~waiting
+    return (crowd.start_time[rows] + _SETTING_OFF < model.elapsed) & ~waiting
 
 
 def queueing(model: ContinuousModel, ids: np.ndarray, speed: np.ndarray) -> np.ndarray:

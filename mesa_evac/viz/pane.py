@@ -111,7 +111,7 @@ class Pane:
         return frame
 
     def map(self, look: Look, time: float) -> tuple[str, np.ndarray] | None:
-        """The name and the values of the map that is shown. Unless one is chosen, a finished run has its queues."""
+        """The name and the values of the map. If none is chosen, a finished run shows its queues."""
         if self.model is None:
             return None
         past = self.record.moments[: self.record.place(time) + 1]

@@ -165,7 +165,7 @@ class _Making:
             if made.model is model and made.given is not None and self._place in (None, place):
                 return made
         raise InputError(
-            f"{script.path.name}: model must be made by calling its class, and in the same way each time that "
+            f"{script.path.name}: model must be made by calling its class, in the same way each time that "
             "the file is run."
         )
 
@@ -226,7 +226,7 @@ def _as_scenario(constructor: Any, model: Any, args: Any, keywords: Any) -> Scen
 def _for_own_constructor(
     constructor: Any, made: _Made, args: Any, keywords: Any, overrides: Mapping[str, Any]
 ) -> tuple[Any, Any]:
-    """It gets the overrides that it names, and those that its class declares, which it may build a plan from."""
+    """It gets the overrides that it names, and those that its class declares: it may build on them."""
     signature = inspect.signature(constructor)
     bound = signature.bind(made.model, *args, **keywords)
     bound.apply_defaults()

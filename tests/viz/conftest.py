@@ -158,7 +158,8 @@ class Tab:
         return self.page.locator(".evac-editor").evaluate(
             """async ({ board }, [x, y]) => {
                 for (let i = 0; i < 2; i++) await new Promise(requestAnimationFrame);
-                const [{ left, top }, [x0, y0]] = [board.stage.content.getBoundingClientRect(), board.editor.origin];
+                const { left, top } = board.stage.content.getBoundingClientRect();
+                const [x0, y0] = board.editor.origin;
                 const pixel = board.stage.getAbsoluteTransform().point({ x: x - x0, y: y0 - y });
                 return [left + pixel.x, top + pixel.y];
             }""",

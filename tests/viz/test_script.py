@@ -36,7 +36,8 @@ class Hall(evac.SocialForceModel):
 
     def __init__(self, gate=1.0, **keywords):
         floor = shapely.box(0, 0, keywords.get("length", 8.0), 5)
-        super().__init__(evac.FloorPlan(floor, {"west": f"LINESTRING (0 1, 0 {1 + gate})"}), people=3, **keywords)
+        plan = evac.FloorPlan(floor, {"west": f"LINESTRING (0 1, 0 {1 + gate})"})
+        super().__init__(plan, people=3, **keywords)
         self.datacollector = mesa.DataCollector({"inside now": "remaining"})
 """
 

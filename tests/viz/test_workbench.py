@@ -56,6 +56,7 @@ def test_draw_run_add_a_pillar_compare_and_send_the_link(tab, open_tab, expect):
     tab.click("Is it chance?")
     expect(tab.page.locator(".evac-verdict")).to_contain_text(re.compile(r"20 pairs.*95 % interval from"))
     tab.click("Copy link")
+    expect(tab.page.get_by_label("The link")).to_be_in_viewport(ratio=1)
     student = open_tab(tab.page.get_by_label("The link").input_value())
     assert student.play_to_end(panes=2) == endings
     student.click("Unpin A")
@@ -67,7 +68,9 @@ def test_things_are_dragged_sized_deleted_and_brought_back(tab, expect):
     tab.draw(None, (12, 4))
     tab.enter("Length (m)", "2")
     tab.draw("Wall", (6.03, 0.05), (5.96, 8.04))
-    expect(tab.page.locator(".evac-editor")).to_have_js_property("board.editor.state.faults.cut_off.length", 1)
+    expect(tab.page.locator(".evac-editor")).to_have_js_property(
+        "board.editor.state.faults.cut_off.length", 1
+    )
     tab.draw("Doorway", (6, 2))
     tab.draw("Pillar", (1, 1), (3, 2))
     tab.draw(None, (2, 1.5), (2, 5.5))
@@ -141,7 +144,9 @@ def test_a_door_is_shut_and_a_setting_changed_in_mid_run_and_the_timeline_goes_b
     expect(tab.status).to_contain_text("1.0 s")
     tab.page.mouse.click(*watched_at(tab, 0, 8.2, (32, 15)))
     tab.enter("Desired speed (m/s)", "2")
-    expect(tab.page.locator(".evac-events")).to_contain_text(re.compile("At 1 s: west shuts.*At 1 s: desired speed 2"))
+    expect(tab.page.locator(".evac-events")).to_contain_text(
+        re.compile("At 1 s: west shuts.*At 1 s: desired speed 2")
+    )
     tab.click("Back")
     expect(tab.status).to_contain_text("0.9 s")
     assert tab.people_pixels() == pytest.approx(then, rel=0.02)

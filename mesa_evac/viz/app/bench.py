@@ -131,7 +131,7 @@ class Bench:
                 own = [Pane(plan, None, names[-1]) for plan in [setup.scenarios[0].plan] if plan is not None]
         if len({pane.model.time_unit for pane in (*first, *own) if pane.model}) > 1:
             raise InputError(
-                "the lattice counts updates and the other models seconds, so they cannot be compared. Unpin A."
+                "the lattice counts updates and the other models seconds, so they do not compare. Unpin A."
             )
         if any(model.elapsed for model in self.models):
             self.last_run = self.setup

@@ -56,7 +56,10 @@ def _words(pairs: list[pd.DataFrame], steady: bool, unit: str) -> str:
         lost = runs[runs["outcome"] != ("time_limit" if steady else "complete")]
         a, b = (int((lost["case"] == case).sum()) for case in "AB")
         errors = "".join(f" One failed: {error}" for error in lost["error"].dropna()[:1])
-        losses = f" {a} runs of A and {b} of B did not finish. Their pairs are left out, which hides the worst cases.{errors}"
+        losses = (
+            f" {a} runs of A and {b} of B did not finish. Their pairs are left out, which hides the worst "
+            f"cases.{errors}"
+        )
     if len(whole) < 2:
         return f"Only {len(whole)} pairs finished, which is too few to tell.{losses}"
     value = "evacuated" if steady else "time"
@@ -66,7 +69,8 @@ def _words(pairs: list[pd.DataFrame], steady: bool, unit: str) -> str:
     is_clear = found["low"] > 0 or found["high"] < 0
     verdict = "Unlikely to be chance" if is_clear else "It could be chance"
     return (
-        f"{verdict}. Over {found['n']} pairs of runs on fresh seeds, A has a mean of {found['baseline_mean']:,.1f} "
-        f"and B of {found['mean']:,.1f} {unit}. B less A is {found['difference']:+,.2f}, with a 95 % interval from "
-        f"{found['low']:+,.2f} to {found['high']:+,.2f}.{losses}"
+        f"{verdict}. Over {found['n']} pairs of runs on fresh seeds, A has a mean of "
+        f"{found['baseline_mean']:,.1f} and B of {found['mean']:,.1f} {unit}. B less A is "
+        f"{found['difference']:+,.2f}, with a 95 % interval from {found['low']:+,.2f} to "
+        f"{found['high']:+,.2f}.{losses}"
     )

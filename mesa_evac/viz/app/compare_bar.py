@@ -17,8 +17,15 @@ def compare_bar(session: Session) -> Any:
         buttons.append(
             button("Pin B as A" if bench.pinned else "Pin as A", partial(session.pin, bench.setup))
         )
-    if bench.last_run not in (None, bench.setup) and not is_pair and bench.models:
-        buttons.append(button("Compare with the last run", partial(session.pin, bench.last_run), main=True))
+    last = bench.last_run
+    if (
+        last
+        and last != bench.setup
+        and last.exhibit.title == bench.setup.exhibit.title
+        and bench.models
+        and not is_pair
+    ):
+        buttons.append(button("Compare with the last run", partial(session.pin, last), main=True))
     if is_pair:
         buttons.append(button("Is it chance?", session.ask_chance, main=True, disabled=session.pairs.running))
     answer = None

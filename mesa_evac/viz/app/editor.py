@@ -52,9 +52,11 @@ def drawn(setup: Setup, error: Exception | None) -> dict[str, Any]:
             )
     marks: dict[str, Any] = faults.named_in(error, drawing) | {"cut_off": [], "gaps": []}
     with suppress(InputError):
-        marks |= faults.hindrances(
-            setup.scenarios[0] if setup.drawing else setup.planned, drawing.levels[0].name
-        )
+        scenario = setup.planned
+        marks |= faults.hindrances(scenario, drawing.levels[0].name)
+        for flight in scenario.plan.atlas.flights if scenario.plan and scenario.plan.atlas else ():
+            for name in {end.part_of or end.name for end in (flight.bottom, flight.top)}:
+                outlines[name] += rings(flight.outline)
     return {
         "storeys": list(outlines),
         "outlines": {name: [ring.tolist() for ring in own] for name, own in outlines.items()},

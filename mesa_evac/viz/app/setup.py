@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -71,7 +72,7 @@ class Setup:
         try:
             scenarios = self.scenarios
         except InputError:
-            scenarios = self._with_variant(self._undrawn)
+            scenarios = self._with_variant(self._without_its_plan)
         found = [knobs(scenario, self.base) for scenario in scenarios]
         past = sorted((event for event in self.events if event.time <= time + 1e-9), key=lambda e: e.time)
         changed = {name: value for event in past for name, value in event.set.items() if name in found[0]}
@@ -136,6 +137,13 @@ class Setup:
     def _undrawn(self) -> Scenario:
         events = {"events": self.events} if self.events or "events" in self.base.keywords else {}
         return self.base.replace(**self.settings, **events, run_seed=self.seed)
+
+    @property
+    def _without_its_plan(self) -> Scenario:
+        """As much of a faulty drawing as the controls need."""
+        with suppress(InputError):
+            return dataclasses.replace(self._undrawn, groups=self.sketch.groups())
+        return self._undrawn
 
     def _with_variant(self, first: Scenario) -> list[Scenario]:
         return [first, first.replace(**dict([self.variant]))] if self.variant else [first]

@@ -17,6 +17,7 @@ from mesa_evac.viz.app.labels import event_words
 from mesa_evac.viz.app.session import Session
 from mesa_evac.viz.app.topics import by_topic
 
+_LABELS = {"scale": "Metres a pixel, cell or unit"}
 _EXAMPLES = {"legend": "#=wall, .=floor, E=exit", "units": "m, cm, mm, ft or in"}
 
 
@@ -61,9 +62,7 @@ def MoreSettings(session: Session, others: list[Knob], _revision: int) -> Any:
         heading = button(f"{topic} ({len(knobs)})", toggle, classes=["evac-topic", "evac-open" * is_open])
         rows.append(box("", heading, *_controls(session, knobs if is_open else [])).key(topic))
     looks: dict[str, Any] = {"dense": True, "outlined": True, "hide_details": True}
-    finder = v.TextField(
-        label=f"Search {len(others)} more settings", v_model=search, on_v_model=set_search, **looks
-    )
+    finder = v.TextField(label="Search more settings", v_model=search, on_v_model=set_search, **looks)
     return box(
         "evac-stack",
         box("evac-row", finder, button("Defaults", session.restore, disabled=not session.setup.is_changed)),
@@ -86,7 +85,8 @@ def _upload_tools(session: Session) -> Any:
     if upload and upload.keys:
         fields = [
             entry(
-                key.name.replace("_", " ").capitalize() + f" ({key.unit})" * bool(key.unit),
+                _LABELS.get(key.name)
+                or key.name.replace("_", " ").capitalize() + f" ({key.unit})" * bool(key.unit),
                 upload.texts.get(key.name, ""),
                 partial(session.set_plan_key, key.name),
                 placeholder=_EXAMPLES.get(key.name, key.description),

@@ -43,7 +43,7 @@ def plan_sweep(
     words = [str(value) for word in typed for value in expand(word, f"values = {shorten(word)}")]
     if not words:
         raise InputError(
-            "there are no values to try. Separate them by commas, like 0, 1.5, 3, or give a range like 0:3:0.5."
+            "there are no values to try. List them like 0, 1.5, 3, or give a range like 0:3:0.5."
         )
     if not runs.strip().isdecimal() or len(runs) > 9 or not 0 < int(runs) * len(words) <= MAX_RUNS:
         raise InputError(

@@ -8,20 +8,20 @@ from mesa_evac.viz.app.knobs import Knob
 
 OWN = "Your own"
 _TOPICS = {
-    "The room": """room_size doors door_width door_gap hall_size exit_width emergency_exit length width exit_gap
-        side cell_size""",
+    "The room": """room_size doors door_width door_gap hall_size exit_width emergency_exit length width
+        exit_gap side cell_size""",
     "The people": """people population desired_speed walking_speed max_speed stair_speed_up stair_speed_down
         radius body_length mass start_delay start_velocity""",
     "Knowing and seeing": """informed_share emergency_informed_share perception_radius hearing_radius
         exit_sighting walls_block_hearing visual_field_only""",
-    "Talk and memory": """communication communication_weight communication_noise answer_after_seeing news_rate
-        memory memory_weight memory_update forget_distance herding herding_weight unit_vectors""",
-    "Finding the way": """exit_choice search search_sight room_cost wall_following wall_weight turn_round_after
-        leave_loops route_clearance exit_inset""",
+    "Talk and memory": """communication communication_weight communication_noise answer_after_seeing
+        news_rate memory memory_weight memory_update forget_distance herding herding_weight unit_vectors""",
+    "Finding the way": """exit_choice search search_sight room_cost wall_following wall_weight
+        turn_round_after leave_loops route_clearance exit_inset""",
     "Walking and pushing": """steering relaxation_time time_gap time_gap_growth repulsion_strength
-        repulsion_range wall_strength wall_range body_stiffness sliding_friction wall_compression walls_hold_back
-        shear_ratio restitution friction_coefficient alignment_strength noise_amplitude noise_period
-        always_wriggle""",
+        repulsion_range wall_strength wall_range body_stiffness sliding_friction wall_compression
+        walls_hold_back shear_ratio restitution friction_coefficient alignment_strength noise_amplitude
+        noise_period always_wriggle""",
     "Steps on the grid": """neighborhood static_field static_weight fire_weight fire_radius fire_blocks
         repulsion_weight repulsion_radius attraction_weight attraction_radius herding_radius trace_weight
         trace_diffusion trace_decay hesitation friction threshold quantum wall_attraction rest""",

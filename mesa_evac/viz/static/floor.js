@@ -9,7 +9,7 @@ class Camera {
   metres = (x, y) => [(x - this.left) / this.scale, (this.bottom - y) / this.scale];
 
   fit([wide, high], width, height) {
-    this.scale = this.fitted = Math.max(Math.min((width - 110) / wide, (height - 64) / high), 1e-6);
+    this.scale = this.fitted = Math.max(Math.min((width - 110) / wide, (height - (height < 300 ? 32 : 64)) / high), 1e-6);
     this.left = (width - wide * this.scale) / 2;
     this.bottom = (height + high * this.scale) / 2 - 4;
   }

@@ -18,7 +18,7 @@ class Player {
     this.busyText = el("span");
     this.busy = el("div", { className: "evac-busy", role: "status", hidden: true }, this.busyText, el("progress"));
     this.body = el("div", { className: "evac-body" }, this.paneRow, this.chartRow, this.busy);
-    this.node = el("div", { className: "evac-stage" }, this.toolbar.node, this.timeline.node, this.error, this.body);
+    this.node = el("div", { className: "evac-stage" }, this.toolbar.node, this.error, this.body);
     this.node.counts = { frames: 0, drawn: 0 }; // for benchmarks/browser.py
     host.append(this.node);
     this.observer = new ResizeObserver(() => this.resize());

@@ -30,10 +30,13 @@ class Toolbar {
     const named = (names) => names.map((name) => [name, name.replaceAll("_", " ")]);
     const speeds = scene.speeds.map((s) => [s, scene.unit === "s" ? `${s}×` : `${short(s)} updates/s`]);
     const setSpeed = (speed) => (player.speed = Number(speed));
+    const transport = [
+      ...[this.play, this.back, this.step, scene.reset && this.reset],
+      speeds.length && menu("Speed", speeds, player.speed, setSpeed),
+      player.timeline.node,
+    ];
     const items = [
-      ...(scene.player ? [this.play, this.back, this.step, scene.reset && this.reset] : []),
-      scene.player && speeds.length && menu("Speed", speeds, player.speed, setSpeed),
-      el("span", { className: "evac-gap" }),
+      scene.player && el("div", { className: "evac-toolbar evac-transport" }, ...transport.filter(Boolean)),
       scene.colours.length > 1 && menu("Colour", named(scene.colours), look.colour_by, choose("colour_by")),
       scene.fields.length && menu("Field", [["", "none"], ...named(scene.fields)], look.field, choose("field")),
       scene.maps.length && menu("Map", [["", "none"], ...named(scene.maps)], look.map, choose("map")),

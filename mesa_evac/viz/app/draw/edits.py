@@ -135,7 +135,7 @@ def delete_storey(drawing: Drawing, storey: str) -> Drawing:
 
 
 def following(drawing: Drawing, name: str, value: Any) -> Drawing:
-    """After a setting for everyone: ``people`` rescales the groups, and any other replaces their own value."""
+    """After a setting for everyone: ``people`` rescales the groups, and any other replaces their own."""
     people = drawing.of_kind("people")
     if name == "people":
         counts = [group.count for group in rescaled(drawing.groups(), value)] if people else []

@@ -107,7 +107,7 @@ class Thing(Parameters):
 
     @property
     def shape(self) -> BaseGeometry:
-        """With its thickness. An outline that crosses itself encloses what lies inside an odd number of times."""
+        """With its thickness. An outline that crosses itself is taken as its loops."""
         if self.form == "disc":
             return shapely.Point(self.paths[0][0]).buffer(self._size("diameter") / 2, _SIDES_A_QUARTER)
         if self.form == "area":

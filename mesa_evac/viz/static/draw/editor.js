@@ -20,6 +20,8 @@ class Editor {
   constructor(model, host) {
     Object.assign(this, { model, state: {}, tool: "select", snaps: true, origin: [0, 0] });
     [this.bar, this.hint, this.form, this.ruler] = ["toolbar", "help", "inspector", "ruler"].map((name) => el("div", { className: `evac-${name}` }));
+    this.extras = el("div", { className: "evac-extras" });
+    const second = el("div", { className: "evac-extras" }, this.hint, this.extras);
     const sheet = el("div", { className: "evac-sheet", role: "img", "aria-label": "The drawing" });
     const zooms = el(
       "div",
@@ -30,7 +32,7 @@ class Editor {
     );
     const box = el("div", { className: "evac-box" }, sheet, this.ruler, zooms);
     const body = el("div", { className: "evac-desk" }, box, this.form);
-    this.node = el("div", { className: "evac-stage evac-editor", tabIndex: -1 }, this.bar, this.hint, body);
+    this.node = el("div", { className: "evac-stage evac-editor", tabIndex: -1 }, this.bar, second, body);
     this.node.onkeydown = (event) => this.key(event);
     sheet.addEventListener("pointerdown", () => this.node.focus({ preventScroll: true }));
     host.append(this.node);
@@ -119,13 +121,13 @@ class Editor {
     const take = (name) => button(TOOLS[name][0], () => this.take(name), { "aria-pressed": name === this.tool });
     const onStorey = (storey) => Object.assign(this, { storey, chosenId: null }).show();
     const rest = things && [
-      el("span", { className: "evac-gap" }),
       storeys.length > 1 && choice("Storey", storeys, this.storey, onStorey),
       flag("Snap", this.snaps, (snaps) => Object.assign(this, { snaps }).show()),
       button("Undo", () => this.send("undo"), { disabled: !undo }),
       button("Redo", () => this.send("redo"), { disabled: !redo }),
     ];
-    this.fill(this.bar, [...names.map(take), ...(rest || []).filter(Boolean)]);
+    this.fill(this.bar, names.map(take));
+    this.fill(this.extras, (rest || []).filter(Boolean));
     setText(this.hint, why ?? TOOLS[this.tool][1]);
     this.node.classList.toggle("evac-drawing", this.tool !== "select");
     const form = this.tool === "scale" ? scaleForm(this, this.board.marks) : this.chosen ? formOf(this, this.chosen) : things && listOf(this);

@@ -49,7 +49,8 @@ function shapesOf(thing, scale, mark) {
   if (form === "spots") return paths[0].map((spot) => spotOf(thing, spot, scale, mark));
   const lines = paths.map((path) => new Konva.Line({ points: flat(path), ...lineStyle(thing, scale, mark) }));
   const steps = kind === "flight" ? [area([bounding(paths)], { fill: "#8a5a0022" })] : [];
-  return [...steps, ...lines];
+  const gap = kind === "doorway" ? [new Konva.Line({ points: flat(paths[0]), stroke: "#fff", strokeWidth: 0.45 })] : [];
+  return [...steps, ...gap, ...lines];
 }
 
 function bounding([[a, b], [c, d]]) {
@@ -62,7 +63,7 @@ function lineStyle({ kind, keys }, scale, mark) {
     return { ...pick, stroke: mark ?? "#4a525c", strokeWidth: (keys.thickness ?? 0.2) * scale, lineCap: "square" };
   }
   const stroke = mark ?? (keys.closed ? "#c1121f" : (STROKES[kind] ?? "#7a8794"));
-  return { ...pick, stroke, strokeWidth: kind.startsWith("door") ? 4 : 7, dash: keys.closed ? [] : [5, 3] };
+  return { ...pick, stroke, strokeWidth: keys.closed ? 8 : kind.startsWith("door") ? 2 : 4, dash: keys.closed ? [] : [4, 4] };
 }
 
 function spotOf({ kind, keys }, spot, scale, mark) {
