@@ -2,10 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run serve test lint benchmarks
+.PHONY: run serve test lint benchmarks data docs
 
 run: $(VENV)/.core
-	$(BIN)/mesa-evac run
+	$(BIN)/mesa-evac run --fps 2 --out out/first-run --overwrite
 
 serve: $(VENV)/.app
 	$(BIN)/mesa-evac serve
@@ -22,6 +22,15 @@ lint: $(VENV)/.dev
 benchmarks: $(VENV)/.benchmark
 	$(BIN)/python benchmarks/run.py
 
+data: $(VENV)/.data
+	$(BIN)/python data/fetch.py
+
+docs: $(VENV)/.docs
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+	@echo "The manual is at site/index.html"
+
+EXTRAS_data := [data]
+EXTRAS_docs := [docs]
 EXTRAS_core :=
 EXTRAS_app := [app,offline]
 EXTRAS_dev := [dev]
@@ -30,6 +39,6 @@ EXTRAS_benchmark := [dev,benchmark]
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(addprefix $(VENV)/., core app dev benchmark): $(VENV)/.%: pyproject.toml | $(BIN)/python
+$(addprefix $(VENV)/., core app data docs dev benchmark): $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".$(EXTRAS_$*)"
 	touch $@

@@ -1,8 +1,6 @@
 """Measured runs, replayed: each person comes in when and where a real one did. Keywords go to the model."""
 
-import os
 from functools import cache
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +10,8 @@ from experiments import flow_of
 from shapely import LineString, Polygon, box
 
 import mesa_evac as evac
+from mesa_evac.presets.public_data import public_data
 
-DATA = Path(os.environ.get("MESA_EVAC_DATA", Path(__file__).resolve().parents[3] / "shared/data"))
 FREE_SPEED = {"distribution": "normal", "mean": 1.45, "sd": 0.18}
 FPS = 10
 
@@ -74,11 +72,14 @@ SITES = {
 }
 
 
+def file_of(name):
+    return public_data(f"experiments/{SITES[name].folder}/{name}.txt.gz", __file__)
+
+
 @cache
 def measured(name):
     """The real paths: ``id, time, x, y``, in seconds and metres."""
-    site = SITES[name]
-    file = DATA / "experiments" / site.folder / f"{name}.txt.gz"
+    site, file = SITES[name], file_of(name)
     rows = pd.read_csv(file, sep=r"\s+", comment="#", names=["id", "frame", "x", "y"], usecols=range(4))
     rows[["x", "y"]] *= site.metres
     return rows.assign(time=(rows["frame"] - rows["frame"].min()) / site.fps).drop(columns="frame")

@@ -128,11 +128,13 @@ def main():
     options = parser.parse_args()
     quick, cases = options.quick, bottlenecks(options.quick)
     options.out.mkdir(parents=True, exist_ok=True)
-    if replays.DATA.is_dir():
-        shown("replays", replayed(DRAWN[:1], 1) if quick else replayed(replays.SITES, 10))
+    here = [name for name in replays.SITES if replays.file_of(name).is_file()]
+    if missing := [name for name in replays.SITES if name not in here]:
+        print(f"These replays are left out until `make data` has fetched them: {', '.join(missing)}.")
+    if here:
+        shown("replays", replayed(here[:1], 1) if quick else replayed(here, 10))
+    if set(DRAWN) <= set(here):
         draw_paths(DRAWN[:1] if quick else DRAWN).savefig(options.out / "replays.png", dpi=100)
-    else:
-        print(f"The replays are left out: the measured runs are not in {replays.DATA}.")
     flow = shown("flows", flows(cases, 1 if quick else 5))
     densities = [0.5, 1, 1.5, 2, 2.5, 3.5, 5.4]
     speed = shown("speeds", speeds([2], [1, 3], 1) if quick else speeds([2, 5], densities, 2))

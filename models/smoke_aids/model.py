@@ -1,15 +1,12 @@
 """Visitors on a university floor in thickening smoke, with or without talk, signs and stewards."""
 
-import os
-from pathlib import Path
-
 import numpy as np
 import shapely
 
 import mesa_evac as evac
+from mesa_evac.presets.public_data import public_data
 
-DATA = Path(os.environ.get("MESA_EVAC_DATA", Path(__file__).resolve().parents[3] / "shared/data"))
-FLOOR = DATA / "plans/BUW.wkt"
+FLOOR = public_data("plans/BUW.wkt", __file__)
 EXITS = {
     "south": "LINESTRING (30.01 8.27, 32.07 8.27)",
     "east": "LINESTRING (58.73 26.8, 58.73 28.85)",

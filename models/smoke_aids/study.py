@@ -92,7 +92,7 @@ def main():
         source = options.out / f"{prefix}runs.csv"
         simulate(options).round(3).to_csv(source, index=False)
     elif not options.stored:
-        print(f"Nothing is run, as the floor is not at {FLOOR}. These are the stored runs.")
+        print(f"Nothing is run until `make data` has fetched {FLOOR}. These are the stored runs.")
     table = pd.read_csv(source)
     report(table)
     draw(table).savefig(options.out / f"{prefix}smoke_aids.png", dpi=100)

@@ -1,15 +1,14 @@
 """Tests with stairs, from RiMEA and ISO 20414, and a measured drill. Each returns what it measures."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import shapely
 from shapely import LineString, box
 
 import mesa_evac as evac
+from mesa_evac.presets.public_data import public_data
 
-DRILL = Path(__file__).resolve().parents[3] / "shared" / "data" / "experiments" / "stair_drill"
+DRILL = public_data("experiments/stair_drill", __file__)
 ANGLE = np.arctan2(18, 28)
 
 

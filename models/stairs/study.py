@@ -87,9 +87,10 @@ def main():
     else:
         guideline_tests(seeds)
         draw_flows(left, seeds, [*WIDTHS, 2.4])
-        draw_drill(right, seeds[:5]) if layouts.DRILL.is_dir() else print(
-            f"No drill without {layouts.DRILL}."
-        )
+        if layouts.DRILL.is_dir():
+            draw_drill(right, seeds[:5])
+        else:
+            print(f"The drill is left out, as there is no {layouts.DRILL}. See data/README.md.")
     options.out.mkdir(parents=True, exist_ok=True)
     figure.savefig(options.out / "stairs.png", dpi=100)
 

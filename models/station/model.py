@@ -2,15 +2,15 @@
 
 import json
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import shapely
 from shapely import box
 
 import mesa_evac as evac
+from mesa_evac.presets.public_data import public_data
 
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data" / "station"
+DATA = public_data("station", __file__)
 DOORS = ["front", "bar_door", "kitchen", "stage"]
 ACCOUNTS = ["nearest", "familiarity", "following", "talk", "blocked front"]
 REGULARS = (62 + 111) / 288

@@ -112,7 +112,7 @@ def main():
         print(door_users(20, ACCOUNTS[-1], run_seed=0) if DATA.is_dir() else f"No run without {DATA}.")
         return
     if not DATA.is_dir():
-        sys.exit(f"This study needs the plan and the survivors' table in {DATA}.")
+        sys.exit(f"This study needs the plan and the survivors' table in {DATA}. See data/README.md.")
     real = observed()
     users = int(real.sum().sum())
     fitted = fit(real, users) if options.fit else pd.read_csv(HERE / "fit.csv")
