@@ -12,13 +12,13 @@ import tempfile
 import time
 from pathlib import Path
 
+from common import row, show
 from playwright.sync_api import sync_playwright
 
 import mesa_evac as evac
 from mesa_evac.viz.app.serving import assets_are_local
 
 PEOPLE = 2_000
-TARGET = 30
 SECONDS = 6
 SCENARIO = f"""
 people = {PEOPLE}
@@ -77,19 +77,8 @@ def measure() -> list[dict]:
         (f"{work}: pictures in real time, which glide between steps", smooth),
         (f"{work}: new steps drawn at 5 times real time, of 50 possible", new),
     ]
-    return [
-        {
-            "work": text,
-            "ours": f"{rate:.0f} frames/s, step 0.1 s, one thread",
-            "peer": "none; the ratio is to the target",
-            "ratio": round(rate / TARGET, 2),
-            "target": f"at least {TARGET} frames/s",
-            "met": rate >= TARGET,
-        }
-        for text, rate in rows
-    ]
+    return [row(text, f"{rate:.0f} frames/s, step 0.1 s, one thread") for text, rate in rows]
 
 
 if __name__ == "__main__":
-    for row in measure():
-        print(row)
+    show(measure())

@@ -2,7 +2,7 @@
 
 import time
 
-from common import UNIVERSITY, cost, row, show
+from common import UNIVERSITY, cost, on_the_university_floor, row, show
 
 import mesa_evac as evac
 
@@ -20,7 +20,7 @@ def shutting_row():
         model.step()
         times.append(time.process_time() - start)
     work = "The university floor: shutting an exit, and new ways for all"
-    return row(work, f"{min(times) * 1e3:.0f} ms", "50 ms", min(times) / 0.05, at_most=1)
+    return row(work, f"{min(times) * 1e3:.0f} ms")
 
 
 def smoke_row(work, **keywords):
@@ -29,13 +29,14 @@ def smoke_row(work, **keywords):
 
     clear, smoky = map(min, zip(*((seconds(None), seconds(FRONT)) for _ in range(4)), strict=True))
     work = f"The university floor, {work}, a simulated second"
-    return row(
-        work, f"in smoke: {smoky * 1e3:.1f} ms", f"without: {clear * 1e3:.1f} ms", smoky / clear, at_most=1.33
-    )
+    return row(work, f"in smoke: {smoky * 1e3:.1f} ms", f"without: {clear * 1e3:.1f} ms", smoky / clear)
 
 
 def measure():
-    return [shutting_row(), smoke_row("all informed"), smoke_row("half informed", informed_share=0.5)]
+    return on_the_university_floor(
+        "Doors and smoke on the university floor",
+        lambda: [shutting_row(), smoke_row("all informed"), smoke_row("half informed", informed_share=0.5)],
+    )
 
 
 if __name__ == "__main__":

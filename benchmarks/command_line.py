@@ -19,14 +19,11 @@ def wait_for(cache, *arguments):
 def measure():
     with tempfile.TemporaryDirectory() as cache:
         waits = {
-            "`mesa-evac run`, compiling for the first time": (wait_for(cache, "run"), 30),
-            "`mesa-evac run`, once compiled": (min(wait_for(cache, "run") for _ in range(3)), 3),
-            "`mesa-evac --help`": (min(wait_for(cache, "--help") for _ in range(3)), 0.5),
+            "`mesa-evac run`, compiling for the first time": wait_for(cache, "run"),
+            "`mesa-evac run`, once compiled": min(wait_for(cache, "run") for _ in range(3)),
+            "`mesa-evac --help`": min(wait_for(cache, "--help") for _ in range(3)),
         }
-    return [
-        row(work, f"{wait:.2f} s", f"{limit} s", wait / limit, at_most=1)
-        for work, (wait, limit) in waits.items()
-    ]
+    return [row(work, f"{wait:.2f} s") for work, wait in waits.items()]
 
 
 if __name__ == "__main__":

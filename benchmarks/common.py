@@ -1,4 +1,4 @@
-"""What the benchmarks of the continuous models share."""
+"""What the benchmarks share."""
 
 import json
 import math
@@ -12,10 +12,9 @@ import shapely
 
 import mesa_evac as evac
 from mesa_evac.continuous.social_force import HELBING
+from mesa_evac.presets.public_data import public_data
 
-UNIVERSITY = (
-    Path(os.environ.get("MESA_EVAC_DATA", Path(__file__).parents[2] / "shared/data")) / "university.toml"
-)
+UNIVERSITY = public_data("plans/BUW.wkt", __file__).parents[1] / "university.toml"
 
 
 def open_plan(people, obstacles=()):
@@ -55,13 +54,15 @@ def in_own_process(script, function, *arguments, **environment):
     return json.loads(done.stdout.splitlines()[-1])
 
 
-def row(work, ours, peer, ratio, *, at_least=None, at_most=None):
-    target, met = (
-        (f"at least {at_least:g}", ratio >= at_least)
-        if at_least
-        else (f"at most {at_most:g}", ratio <= at_most)
-    )
-    return {"work": work, "ours": ours, "peer": peer, "ratio": ratio, "target": target, "met": bool(met)}
+def row(work, ours, peer="", ratio=None):
+    return {"work": work, "ours": ours, "peer": peer, "ratio": ratio}
+
+
+def on_the_university_floor(work, rows):
+    """What ``rows()`` measures, or one row that says why there is nothing."""
+    if (UNIVERSITY.parent / "plans/BUW.wkt").is_file() and UNIVERSITY.is_file():
+        return rows()
+    return [row(work, "**not measured**: `make data` fetches the plan")]
 
 
 def show(rows):

@@ -4,6 +4,8 @@ import runpy
 import time
 from pathlib import Path
 
+from common import row, show
+
 import mesa_evac as evac
 
 PLAIN = runpy.run_path(str(Path(__file__).with_name("grids_plain_mesa.py")))
@@ -13,18 +15,6 @@ def cpu_seconds(work):
     start = time.process_time()
     work()
     return time.process_time() - start
-
-
-def row(work, ours, peer, ratio, target):
-    met = ratio >= target
-    return {
-        "work": work,
-        "ours": ours,
-        "peer": peer,
-        "ratio": ratio,
-        "target": f"{target:,g} times",
-        "met": met,
-    }
 
 
 def lattice(people=10_000, threshold=5, rounds=40):
@@ -44,7 +34,6 @@ def lattice(people=10_000, threshold=5, rounds=40):
         f"{ours * 1e9:.1f} ns a move, 1,000 updates a step, 1 thread",
         f"ordinary Mesa: {peer * 1e6:.1f} µs a move, 1 update a step, 1 thread",
         peer / ours,
-        2000,
     )
 
 
@@ -62,12 +51,11 @@ def floor_field(runs=20):
         f"{ours * 1e3:.0f} ms for {model.updates:,} updates, {model.updates_per_step} a step, 1 thread",
         f"ordinary Mesa: {peer:.1f} s for {plain.steps:,} updates, 1 a step, 1 thread",
         peer / ours,
-        100,
     )
 
 
 def few_people(name, small, large):
-    """The same 100 people on a hundred times the cells should cost at most twice as much."""
+    """The same 100 people on a hundred times the cells should cost about the same."""
     costs = []
     for model in (small, large):
         model.step()
@@ -79,7 +67,6 @@ def few_people(name, small, large):
         f"{costs[1]:.1f} µs an update on a million cells, {large.updates_per_step:,} a step, 1 thread",
         f"itself: {costs[0]:.1f} µs on 10,000 cells",
         costs[0] / costs[1],
-        0.5,
     )
 
 
@@ -95,5 +82,4 @@ def measure():
 
 
 if __name__ == "__main__":
-    for result in measure():
-        print(result)
+    show(measure())

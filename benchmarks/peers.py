@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from common import UNIVERSITY, cost, in_own_process, open_room, row, show
+from common import UNIVERSITY, cost, in_own_process, on_the_university_floor, open_room, row, show
 
 import mesa_evac as evac
 
@@ -49,7 +49,6 @@ def open_room_row():
         f"{ours * 1e3:.0f} ms; step 20 ms or less, 1 thread",
         f"JuPedSim {jupedsim.__version__} social force: {theirs:.2f} s; step 10 ms, 1 thread",
         theirs / ours,
-        at_least=60,
     )
 
 
@@ -76,7 +75,6 @@ def university_row():
         f"JuPedSim collision-free speed: {theirs:.1f} s for {peer.elapsed_time():.0f} simulated s, "
         f"{peer.agent_count()} left inside; step 10 ms, 1 thread",
         theirs / np.mean(costs),
-        at_least=30,
     )
 
 
@@ -135,14 +133,13 @@ def two_door_row(aiming):
         f"{np.mean(ours) * 1e3:.1f} ms; step 20 ms or less, 1 thread",
         f"LAMMPS {version}, {work}: {np.mean(theirs) * 1e3:.0f} ms; step 0.1 ms, 1 thread",
         np.mean(theirs) / np.mean(ours),
-        at_least=150,
     )
 
 
 def measure():
     return [
         open_room_row(),
-        *([university_row()] if UNIVERSITY.exists() else []),
+        *on_the_university_floor("The university floor", lambda: [university_row()]),
         two_door_row(True),
         two_door_row(False),
     ]

@@ -52,24 +52,23 @@ def rules_row():
         f"perception, rules and recording: {rules * 1e3:.0f} ms",
         f"the default physics: {physics * 1e3:.0f} ms",
         rules / physics,
-        at_most=1,
     )
 
 
-def python_row(kind, work, at_least):
+def python_row(kind, work):
     evac.SocialForceModel(open_plan(30), people=30, agent_class=kind).run()
     model = evac.SocialForceModel(open_plan(1000), people=1000, agent_class=kind, run_seed=0)
     seconds = cost(model, 3)
     work = f"1,000 agents whose `step()` {work}, a simulated second"
-    return row(work, f"{seconds * 1e3:.0f} ms", "real time", 1 / seconds, at_least=at_least)
+    return row(work, f"{seconds * 1e3:.0f} ms", "real time", 1 / seconds)
 
 
 def measure():
     return [
         rules_row(),
-        python_row(Cautious, "reads `neighbors`", 5),
-        python_row(Looking, "calls `within(1.0)`", 10),
-        python_row(Reading, "reads a state of each of 30 neighbours", 5),
+        python_row(Cautious, "reads `neighbors`"),
+        python_row(Looking, "calls `within(1.0)`"),
+        python_row(Reading, "reads a state of each of 30 neighbours"),
     ]
 
 

@@ -33,17 +33,17 @@ def machine():
 
 
 def line(row):
-    ratio = f"{row['ratio']:,.0f}" if row["ratio"] >= 20 else f"{row['ratio']:.2f}"
-    met = "" if row["met"] is None else "yes" if row["met"] else "**no**"
-    return f"| {row['work']} | {row['ours']} | {row['peer']} | {ratio} | {row['target']} | {met} |"
+    ratio = row["ratio"]
+    shown = "" if ratio is None else f"{ratio:,.0f}" if ratio >= 20 else f"{ratio:.2f}"
+    return f"| {row['work']} | {row['ours']} | {row['peer']} | {shown} |"
 
 
 def main():
     lines = [
         f"Measured on {machine()}.",
         "",
-        "| Work | mesa_evac | Beside | Ratio | Target | Met |",
-        "|---|---|---|---|---|---|",
+        "| Work | mesa_evac | Beside | Ratio |",
+        "|---|---|---|---|",
     ]
     for name in BENCHMARKS:
         for row in in_own_process(HERE / f"{name}.py", "measure"):

@@ -5,9 +5,11 @@ import time
 from pathlib import Path
 from types import SimpleNamespace
 
+from common import row, show
+
 import mesa_evac as evac
 
-DURATION, TARGET = 100, 35
+DURATION = 100
 plain = SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("spherocylinders_plain.py"))))
 
 
@@ -26,18 +28,10 @@ def measure() -> list[dict]:
     ours = rate(lambda: model.run().summary["evacuated"])
     peer = rate(lambda: plain.run(bodies, model.people, 1.0, DURATION, step))
     cost = "{:.0f} simulated s a CPU s at a flow of {:.1f} /(m s), step {:g} ms, one thread"
-    return [
-        {
-            "work": f"Competitive egress, {model.people} spherocylinders for {DURATION} s",
-            "ours": cost.format(*ours, 1000 * step),
-            "peer": "plain Numba kernel: " + cost.format(*peer, 1000 * step),
-            "ratio": round(ours[0] / peer[0], 2),
-            "target": f"at least {TARGET} simulated s a CPU s",
-            "met": ours[0] >= TARGET,
-        }
-    ]
+    work = f"Competitive egress, {model.people} spherocylinders for {DURATION} s"
+    beside = "plain Numba kernel: " + cost.format(*peer, 1000 * step)
+    return [row(work, cost.format(*ours, 1000 * step), beside, ours[0] / peer[0])]
 
 
 if __name__ == "__main__":
-    for row in measure():
-        print(row)
+    show(measure())

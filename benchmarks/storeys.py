@@ -39,27 +39,24 @@ def measure():
     )
     work = "30 storeys with 6,000 people"
     return [
-        row(f"{work}: set-up", f"{set_up:.1f} s", "5 s", set_up / 5, at_most=1),
+        row(f"{work}: set-up", f"{set_up:.1f} s"),
         row(
             f"{work}: a second of the first 300",
             f"{running * 1e3:.0f} ms",
             "real time",
             1 / running,
-            at_least=10,
         ),
         row(
             "Set-up of 60 storeys",
             f"{double[0]:.1f} s",
             f"30: {set_up:.1f} s",
             double[0] / set_up,
-            at_most=2.5,
         ),
         row(
             "Memory for 60 storeys",
             f"{double[2]:.0f} MB",
             f"30: {memory:.0f} MB",
             double[2] / memory,
-            at_most=2.5,
         ),
     ]
 

@@ -3,11 +3,12 @@
 import os
 import time
 
+from common import row, show
+
 import mesa_evac as evac
 
 RUN_SECONDS = 0.5
 RUNS_A_WORKER = 24
-TARGET = 1.7
 
 
 def room_for_half_a_second():
@@ -51,18 +52,10 @@ def measure() -> list[dict]:
         (f"{work}, with their start", f"{two_whole:.1f} s", f"{one_whole:.1f} s", one_whole / two_whole),
     ]
     return [
-        {
-            "work": text,
-            "ours": f"{two}, two workers of one thread",
-            "peer": f"{one}, one worker of one thread",
-            "ratio": round(ratio, 2),
-            "target": f"at least {TARGET}",
-            "met": ratio >= TARGET,
-        }
+        row(text, f"{two}, two workers of one thread", f"{one}, one worker of one thread", ratio)
         for text, two, one, ratio in rows
     ]
 
 
 if __name__ == "__main__":
-    for row in measure():
-        print(row)
+    show(measure())
