@@ -77,7 +77,8 @@ class Parameter(Declared):
     Args:
         default: A number, true or false, or text.
         description: For help texts and the app.
-        low, high: The allowed range.
+        low: The least value that is accepted.
+        high: The greatest.
         unit: For labels.
     """
 
@@ -121,7 +122,8 @@ class State(Declared):
         default: A number, a distribution, true or false, text, a tuple of numbers or any other object. Each
             person gets their own copy of a list, a set or a dictionary.
         description: For help texts and the app.
-        low, high: The allowed range.
+        low: The least value that is accepted.
+        high: The greatest.
         unit: For labels.
     """
 

@@ -10,8 +10,10 @@ from pathlib import Path
 
 import pytest
 
+import mesa_evac as evac
+
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 WITH_DOCTESTS = [path for path in sorted(ROOT.glob("mesa_evac/**/*.py")) if ">>> " in path.read_text("utf-8")]
 
 
@@ -36,7 +38,12 @@ def test_the_examples_in_docstrings_hold(path, tmp_path, monkeypatch):
 
 
 def test_links_lead_to_files():
-    pages = [*PAGES, *ROOT.glob("models/*/README.md"), *ROOT.glob("server/*.md")]
+    pages = [
+        *PAGES,
+        ROOT / "CONTRIBUTING.md",
+        *ROOT.glob("models/**/README.md"),
+        *ROOT.glob("[ds]*/README.md"),
+    ]
     links = [
         (page, link)
         for page in pages
@@ -48,3 +55,8 @@ def test_links_lead_to_files():
 def test_the_parameter_reference_is_current():
     writer = runpy.run_path(str(ROOT / "docs" / "make_reference.py"))
     assert writer["PAGE"].read_text("utf-8") == writer["page"](), "run: python docs/make_reference.py"
+
+
+def test_the_python_reference_has_every_public_name():
+    listed = re.findall(r"^::: mesa_evac\.(\w+)$", (ROOT / "docs/api.md").read_text("utf-8"), re.M)
+    assert set(listed) == {*evac.__all__, "viz"} - {"__version__"}

@@ -47,7 +47,7 @@ def run(
             model.result().save(out, overwrite=overwrite)
         except OSError as error:
             raise InputError(f"cannot save to {out}: {error.strerror}. Choose another folder.") from None
-        say(f"Saved to {out}")
+        say(f"Saved to {out}. The picture is {out / 'overview.png'}")
     if not finished:
         raise typer.Exit(INTERRUPTED)
 
