@@ -90,7 +90,7 @@ def test_step_reset_seed_and_bad_values(tab, expect):
     tab.enter("Seed", "2")
     expect(tab.message).to_be_hidden()
     assert tab.people_pixels() != pytest.approx(start, abs=1)
-    tab.click("Talk and memory (12)")
+    tab.page.get_by_role("button", name="Talk and memory").click()
     expect(tab.page.locator("[data-name=herding]")).to_be_visible()
     tab.page.get_by_label("more settings").fill("limit time")
     expect(tab.page.locator("[data-name=herding]")).to_be_hidden()
