@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from common import UNIVERSITY, cost, in_own_process, on_the_university_floor, open_room, row, show
+from common import UNIVERSITY, cost, in_own_process, on_the_university_floor, open_plan, open_room, row, show
 
 import mesa_evac as evac
 
@@ -30,26 +30,50 @@ def jupedsim_copy(model, physics, agent_parameters):
     return simulation
 
 
-def open_room_row():
+def large_rows():
     import jupedsim
 
-    open_room(100).run()
+    def two_doors():
+        keywords = {"radius": 0.25, "desired_speed": 1.34, "stop_after": None, "time_limit": 3}
+        return evac.TwoDoorRoom(people=10_000, room_size=100, threads=1, run_seed=0, **keywords)
+
+    def walking():
+        return evac.SocialForceModel(open_plan(10_000), people=10_000, time_limit=3, threads=1, run_seed=0)
+
+    def whole(make):
+        start = time.process_time()
+        make().run()
+        return (time.process_time() - start) / 3
+
+    works = {
+        "the paper's forces in an open room, steps alone": lambda: cost(open_room(10_000), 3),
+        "a whole 3 s run of `TwoDoorRoom`, with set-up and result": lambda: whole(two_doors),
+        "default walking in an open room, steps alone": lambda: cost(walking(), 3),
+        "a whole 3 s run of default walking": lambda: whole(walking),
+    }
+    for work in works.values():  # compiles
+        work()
     peer = jupedsim_copy(
         open_room(10_000), jupedsim.SocialForceModel(), jupedsim.SocialForceModelAgentParameters
     )
     peer.iterate(10)
-    theirs = ours = 0.0
+    theirs, ours = 0.0, dict.fromkeys(works, 0.0)
     for _ in range(6):  # in turns, since the machine's speed drifts
         start = time.process_time()
         peer.iterate(50)
         theirs += (time.process_time() - start) / 3
-        ours += cost(open_room(10_000), 3) / 6
-    return row(
-        "10,000 people in an open room, social force, a simulated second",
-        f"{ours * 1e3:.0f} ms; step 20 ms or less, 1 thread",
-        f"JuPedSim {jupedsim.__version__} social force: {theirs:.2f} s; step 10 ms, 1 thread",
-        theirs / ours,
-    )
+        for name, work in works.items():
+            ours[name] += work() / 6
+    beside = f"JuPedSim {jupedsim.__version__} social force, steps alone: {theirs:.2f} s; step 10 ms"
+    return [
+        row(
+            f"10,000 people, {name}, a simulated second",
+            f"{own * 1e3:.0f} ms, 1 thread",
+            beside,
+            theirs / own,
+        )
+        for name, own in ours.items()
+    ]
 
 
 def university_row():
@@ -138,7 +162,7 @@ def two_door_row(aiming):
 
 def measure():
     return [
-        open_room_row(),
+        *large_rows(),
         *on_the_university_floor("The university floor", lambda: [university_row()]),
         two_door_row(True),
         two_door_row(False),

@@ -14,7 +14,7 @@ from mesa_evac.declared import PARAMETER_NAMES, STATE_NAMES
 from mesa_evac.errors import near_miss, suggestion
 from mesa_evac.geometry.plan import FloorPlan
 from mesa_evac.geometry.shapes import as_area
-from mesa_evac.parameters import Distribution, Parameters, PerPerson, parameter
+from mesa_evac.parameters import Distribution, Parameters, PerPerson, parameter, plain
 
 MAX_PEOPLE = 2_000_000
 STAIR_SPEEDS = ("stair_speed_up", "stair_speed_down")
@@ -125,6 +125,13 @@ class Group(Traits):
     def _find_role(cls, name: Any) -> Any:
         return _library().ROLES.get(name, name) if isinstance(name, str) else name
 
+    @field_validator("positions", mode="before")
+    @classmethod
+    def _pair_up(cls, positions: Any) -> Any:
+        """Without a list for each person, which would keep Python's garbage collector busy."""
+        is_table = isinstance(positions, np.ndarray) and positions.shape[1:] == (2,)
+        return tuple(zip(*positions.T.tolist(), strict=True)) if is_table else positions
+
     @field_validator("area")
     @classmethod
     def _read_area(cls, area: Any) -> Any:
@@ -162,7 +169,10 @@ class Group(Traits):
 
     def plain(self) -> dict[str, Any]:
         """The values that this group sets itself."""
-        return {name: value for name, value in super().plain().items() if name in self.model_fields_set}
+        return {
+            name: list(map(list, value)) if name == "positions" and value else plain(value)
+            for name, value in self.given().items()
+        }
 
 
 def _library() -> Any:

@@ -248,6 +248,8 @@ PerPerson = Annotated[float | Distribution | tuple[float, ...], BeforeValidator(
 
 def plain(value: Any) -> Any:
     """The value as JSON can hold it."""
+    if type(value) in (float, int, str):  # by far the commonest, and the other tests are slow
+        return value
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
     if isinstance(value, Distribution):

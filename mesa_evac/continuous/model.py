@@ -163,7 +163,7 @@ class ContinuousModel(EvacuationModel):
             self._let_out(inside, before)
             if parameters.reentry:
                 self._arrivals.wait_to_reenter(bodies[crowd.status[bodies] == GONE])
-        self.elapsed = until
+        self._time.now = until
         counts = np.zeros(len(LEVELS), int)
         means = take_census(crowd.inside, crowd.velocity, crowd.pressure, crowd.knowledge, counts)
         self._census = (*means, *counts.tolist())

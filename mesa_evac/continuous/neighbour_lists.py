@@ -6,13 +6,15 @@ import numpy as np
 
 from mesa_evac.crowd.crowd import Crowd
 from mesa_evac.kernels.bodies.motion import LONGEST_MOVE, Exits
-from mesa_evac.kernels.bodies.packing import BODY, DISC, Lists, State, list_neighbours, pack, survey, unpack
+from mesa_evac.kernels.bodies.neighbours import list_neighbours
+from mesa_evac.kernels.bodies.packing import BODY, DISC, Lists, State, pack, survey, unpack
 from mesa_evac.kernels.bodies.seams import copy_bodies, join_neighbours, join_walls, to_atlas, to_true
 from mesa_evac.kernels.geometry.cells import Cells, sort_into_cells
 from mesa_evac.kernels.geometry.segment_index import SegmentIndex
 from mesa_evac.kernels.threads import BLOCK, shared_out
 from mesa_evac.world.world import World
 
+_MOST_LEEWAY = 0.25
 _pack, _list_neighbours, _unpack = shared_out(pack), shared_out(list_neighbours), shared_out(unpack)
 
 
@@ -40,10 +42,10 @@ class NeighbourLists:
         self.smallest, largest, self.fastest, keenest = survey(
             rows, state.radius, state.velocity, state.desired_speed
         )
-        self.leeway = min(max(1.1 * self.fastest, 0.4 * keenest) * duration + 0.02, 0.25)
+        self.leeway = min(max(1.1 * self.fastest, 0.4 * keenest) * duration + 0.02, _MOST_LEEWAY)
         gap, wall_range = self._gap + 2 * self.leeway, self._wall_gap + self.leeway
         cells = sort_into_cells(state.position, rows, 2 * largest + gap)
-        walls = world.walls("forces", largest + self._wall_gap + 0.25)
+        walls = world.walls("forces", largest + self._wall_gap + _MOST_LEEWAY)
         if self.count > len(self.lists.discs):
             self._grow(8 * BLOCK, BLOCK)
         packing = walls, self._exit_lines, wall_range
@@ -51,7 +53,9 @@ class NeighbourLists:
             need := _pack(threads, self.count, state, cells, self.lists, *packing)[0]
         ) > self.lists.walls_a_block:
             self._grow(0, 2 * need)
-        listing = world.sight, self._exit_lines, gap, largest
+        farthest = self._gap + 2 * (_MOST_LEEWAY + largest)
+        screens = world.now.index("between bodies", world.sight.segments, farthest)
+        listing = screens, world.exits("between bodies", farthest), gap, largest
         while (
             need := _list_neighbours(threads, self.count, cells, self.lists, *listing)[0]
         ) > self.lists.neighbours_a_block:
@@ -90,7 +94,7 @@ class NeighbourLists:
 
     @property
     def _exit_lines(self) -> SegmentIndex:
-        return self._world.exits("passing", 0.25 + 2 * LONGEST_MOVE)
+        return self._world.exits("passing", _MOST_LEEWAY + 2 * LONGEST_MOVE)
 
     def _grow(self, neighbours: int, walls: int) -> None:
         lists = self.lists

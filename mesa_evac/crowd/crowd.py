@@ -151,8 +151,9 @@ class Crowd(Roster):
     def count_astray(self, rows: np.ndarray) -> int:
         """How many of those who have just left did not take their goal, or did not mean to leave."""
         self.note_goals(rows)
-        astray = (self.goal[rows] >= 0) & (self.goal[rows] != self.exit[rows])
-        return int((astray | (self.route["exit"][rows] == STAYS)).sum())
+        goals = self.goal[rows]
+        astray = (goals >= 0) & (goals != self.exit[rows])
+        return int(np.count_nonzero(astray | (self.route["exit"][rows] == STAYS)))
 
     def scale_speed(self, rows: np.ndarray, factors: Any) -> None:
         self.drive[rows] *= factors

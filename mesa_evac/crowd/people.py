@@ -51,9 +51,11 @@ class People:
     _rule: str
 
     def __init__(self, model: Any, rows: np.ndarray, *, read_only: bool = False) -> None:
-        vars(self).update(model=model, parameters=model.parameters, time=model.elapsed)
         scene = model.internals.scene
         vars(self).update(
+            model=model,
+            parameters=model.parameters,
+            time=scene.clock.now,
             _rows=rows,
             _scene=scene,
             _crowd=scene.crowd,
@@ -123,14 +125,17 @@ class People:
 
     def state(self, name: str, default: Any = 0.0) -> np.ndarray:
         """An array of your own that lasts between steps. ``default`` gives its type and shape too."""
-        if name not in self._states:
-            self._states[name] = self._crowd.column(f"state_{name}", default).take(self._rows, 0)
-            self._states[name].flags.writeable = not self._read_only
-        return self._states[name]
+        values = self._states.get(name)
+        if values is None:
+            values = self._states[name] = self._crowd.column("state_" + name, default).take(self._rows, 0)
+            if self._read_only:
+                values.flags.writeable = False
+        return values
 
     def spread(self, who: np.ndarray, values: np.ndarray, elsewhere: float = 0.0) -> np.ndarray:
         """One row a person, from ``values`` for the people numbered ``who``."""
-        spread = np.full((len(self), *values.shape[1:]), elsewhere, values.dtype)
+        spread = np.empty((len(self._rows), *values.shape[1:]), values.dtype)
+        spread.fill(elsewhere)
         _set_rows(spread, who, values)
         return spread
 
@@ -476,11 +481,11 @@ class People:
 
     def _store(self) -> None:
         """Write changed traits back to the crowd."""
-        for name in CHANGEABLE:
-            if name in vars(self):
-                values = np.asarray(vars(self).pop(name))
-                if values.tobytes() != (before := self._traits.pop(name, None)):
-                    self._store_trait(name, values, before)
+        own = vars(self)
+        for name in filter(own.__contains__, CHANGEABLE):
+            values = np.asarray(own.pop(name))
+            if values.tobytes() != (before := self._traits.pop(name, None)):
+                self._store_trait(name, values, before)
 
     def _store_trait(self, name: str, values: np.ndarray, before: bytes | None) -> None:
         """Only for those whose value differs, as setting a start delay also sets the time of the start."""
@@ -531,8 +536,8 @@ class People:
 
 
 def _set_rows(array: np.ndarray, rows: np.ndarray, values: np.ndarray) -> None:
-    """``array[rows] = values``, which NumPy does several times faster if a row is one item."""
-    if array.ndim == 2 and not array.dtype.hasobject:
+    """``array[rows] = values``, which NumPy does several times faster for many if a row is one item."""
+    if len(rows) > 100 and array.ndim == 2 and not array.dtype.hasobject:
         row = f"V{array.shape[1] * array.itemsize}"
         array.view(row)[:, 0][rows] = np.ascontiguousarray(values, array.dtype).view(row)[:, 0]
     else:

@@ -185,7 +185,8 @@ class Perception:
 
     @cached_property
     def _farthest(self) -> float:
-        return float(self.senses.sight.max(initial=0.5))
+        sight = self.senses.sight
+        return max(sight.item(sight.argmax()), 0.5) if len(sight) else 0.5
 
     @cached_property
     def _cells(self) -> Cells:

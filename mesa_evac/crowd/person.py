@@ -37,6 +37,8 @@ class Person(Member):
     behaviours: ClassVar[Sequence[Behaviour]] = ()
     starts_informed: ClassVar[bool] = True
     """Whether one that is created in mid-run knows exits. In a group, ``informed_share`` decides."""
+    _scene: Scene
+    _row: int
     _settable = (*_VECTORS, *CHANGEABLE, "behaviours", "starts_informed")
 
     def __init_subclass__(cls, **options: Any) -> None:
@@ -55,12 +57,11 @@ class Person(Member):
                 f"{type(self).__name__} cannot join a grid of GridPedestrians. Give a floor field "
                 "agent_class=Pedestrian, or derive the class from GridPedestrian."
             )
-        self._scene: Scene = internals.scene
         if added := (row := internals.roster.take_reserved()) is None:
             with internals.joining():
                 row = internals.add_person(type(self), position, traits)
-        self._row: int = row
-        self.internals, internals.roster.agents[row] = (internals.roster, row), self
+        vars(self).update(_scene=internals.scene, _row=row, internals=(internals.roster, row))
+        internals.roster.agents[row] = self
         super().__init__(model)
         self.unique_id = row + internals.roster.first_id
         if not added and (traits or position is not None):

@@ -1,11 +1,11 @@
-"""The crowd as the physics sees it: copied in cell order, with lists of who and what is near each body."""
+"""The crowd as the physics sees it: copied in cell order, with the walls that are near each body."""
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mesa_evac.kernels.geometry.cells import Cells, lines_near, run_near
+from mesa_evac.kernels.geometry.cells import Cells
 from mesa_evac.kernels.geometry.segment_index import SegmentIndex, cell_at, free_radius, is_clear
 from mesa_evac.kernels.geometry.segments import is_behind, length, offset_to_segment
 from mesa_evac.kernels.jit import formula, kernel
@@ -152,77 +152,6 @@ def pack(
                 used += 1
         body.last_wall, disc.wall_distance = base + used, nearest
         most = max(most, used)
-    return (most,)
-
-
-@formula
-def _wall_between(lists: Lists, sight: SegmentIndex, i: int, j: int) -> bool:
-    """Always looks from the lower index, so that both of a pair get the same answer."""
-    one, other = lists.discs[min(i, j)], lists.discs[max(i, j)]
-    dx, dy = other.x - one.x, other.y - one.y
-    if dx * dx + dy * dy < (one.wall_distance + other.wall_distance) ** 2:
-        return False
-    return not is_clear(sight, one.x, one.y, dx, dy, 0.0)
-
-
-@formula
-def _exit_between(lists: Lists, exits: SegmentIndex, i: int, j: int) -> bool:
-    """Two who come to an exit's line from both sides never meet, as each is gone on reaching it."""
-    one, other = lists.discs[min(i, j)], lists.discs[max(i, j)]
-    body, other_body = lists.bodies[i], lists.bodies[j]
-    if body.status != INSIDE or other_body.status != INSIDE or not other_body.near_exit:
-        return False
-    return not is_clear(exits, one.x, one.y, other.x - one.x, other.y - one.y, 0.0)
-
-
-@kernel
-def list_neighbours(
-    worker: int,
-    first: int,
-    last: int,
-    cells: Cells,
-    lists: Lists,
-    sight: SegmentIndex,
-    exits: SegmentIndex,
-    gap: float,
-    largest: float,
-) -> tuple[int]:
-    """List for each body all others whose edge is within ``gap`` of its own, but for those behind a wall.
-
-    ``largest`` is the largest radius. Returns the most room that a block needs; a body whose
-    candidates do not fit gets no list.
-    """
-    discs, found = lists.discs, lists.neighbours
-    most = used = 0
-    for i in range(first, last):
-        x, y, own = discs[i].x, discs[i].y, discs[i].radius + gap
-        base = i // BLOCK * lists.neighbours_a_block
-        used = used if i % BLOCK else 0
-        start = end = base + used
-        low, high = lines_near(cells, y, own + largest)
-        for line in range(low, high):
-            run_start, run_end = run_near(cells, line, x, own + largest)
-            most = max(most, end - base + run_end - run_start)
-            if most > lists.neighbours_a_block:
-                continue
-            j, stop = np.uint64(run_start + (run_start == i)), np.uint64(run_end)
-            while j < stop:  # stepping over i also keeps LLVM from unrolling these short runs
-                dx, dy = discs[j].x - x, discs[j].y - y
-                found[np.uint64(end)], lists.owners[np.uint64(end)] = j, i
-                end += dx * dx + dy * dy < (own + discs[j].radius) ** 2
-                j += np.uint64(1 + (np.int64(j) + 1 == i))
-        near_exit = lists.bodies[i].near_exit
-        if near_exit or discs[i].wall_distance < own + largest:
-            candidates, end = end, start
-            for slot in range(start, candidates):
-                found[end] = found[slot]
-                other = int(found[slot])
-                end += not (
-                    _wall_between(lists, sight, i, other)
-                    or (near_exit and _exit_between(lists, exits, i, other))
-                )
-        lists.bodies[i].first_neighbour, lists.bodies[i].last_neighbour = start, end
-        used = end - base
     return (most,)
 
 
