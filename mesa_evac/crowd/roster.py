@@ -9,6 +9,7 @@ from typing import Any
 import mesa
 import numpy as np
 
+from mesa_evac.crowd.garbage import making
 from mesa_evac.declared import State, states_among
 from mesa_evac.errors import InputError
 
@@ -127,12 +128,13 @@ class Roster:
 
     def make_agents(self, rows: np.ndarray, model: Any) -> None:
         """Call each row's class. Its constructor finds the row with :meth:`take_reserved`."""
-        for row, kind in zip(rows.tolist(), self.kind[rows].tolist(), strict=True):
-            self._reserved = row
-            self.kinds[kind](model)
-            if self.agents[row] is None:
-                self._reserved = None
-                raise InputError(f"{self.kinds[kind].__name__}.__init__ must call super().__init__(model).")
+        with making(len(rows)):
+            for row, number in zip(rows.tolist(), self.kind[rows].tolist(), strict=True):
+                self._reserved, kind = row, self.kinds[number]
+                kind(model)
+                if self.agents[row] is None:
+                    self._reserved = None
+                    raise InputError(f"{kind.__name__}.__init__ must call super().__init__(model).")
 
     def take_reserved(self) -> int | None:
         """The row of the agent under construction; None if a user creates it."""
