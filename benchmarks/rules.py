@@ -63,8 +63,17 @@ def python_row(kind, work):
     return row(work, f"{seconds * 1e3:.0f} ms", "real time", 1 / seconds)
 
 
+def hall_row():
+    evac.LimitedViewHall().run()
+    start = time.process_time()
+    simulated = sum(evac.LimitedViewHall(run_seed=seed).run().summary["time"] for seed in range(20))
+    seconds = time.process_time() - start
+    return row("A whole run of `LimitedViewHall`", f"{seconds / 20:.2f} s", "real time", simulated / seconds)
+
+
 def measure():
     return [
+        hall_row(),
         rules_row(),
         python_row(Cautious, "reads `neighbors`"),
         python_row(Looking, "calls `within(1.0)`"),

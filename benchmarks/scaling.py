@@ -41,10 +41,14 @@ def size_rows():
         raise AssertionError("two threads gave another result than one")
     sizes = [10_000, 100_000, 1_000_000]
     each = in_turns([open_room(people) for people in sizes], 5)[0] / sizes * 1e6
+    (million,), _ = in_turns([open_room(1_000_000, threads=2)], 5)
     stadium = "100,000 people, two threads"
     return [
         row(f"{stadium}, a simulated second", f"{two:.2f} s", "real time", 1 / two),
         row(f"{stadium}, same result", f"{two:.2f} s", f"one thread: {one:.2f} s", one / two),
+        row(
+            "1,000,000 people, two threads, a simulated second", f"{million:.1f} s", "real time", 1 / million
+        ),
         row(f"{stadium}, peak memory", f"{middle['peak']:.0f} MB"),
         row("Set-up of 100,000 people", f"{middle['set_up']:.1f} s"),
         row(

@@ -169,10 +169,11 @@ class Group(Traits):
 
     def plain(self) -> dict[str, Any]:
         """The values that this group sets itself."""
-        return {
-            name: list(map(list, value)) if name == "positions" and value else plain(value)
-            for name, value in self.given().items()
-        }
+        return plain(self.given())
+
+    def for_record(self) -> dict[str, Any]:
+        """The same, but for the positions, which are many and can be made plain later."""
+        return {name: value if name == "positions" else plain(value) for name, value in self.given().items()}
 
 
 def _library() -> Any:

@@ -261,7 +261,7 @@ class EvacuationModel(BuildingModel):
             tables=self._tables(),
             plan=self.plan,
             parameters=self._recorded_parameters() | {"people": sum(group.count for group in self.groups)},
-            groups=[group.plain() for group in self.groups],
+            groups=[group.for_record() for group in self.groups],
             time_unit=self.time_unit,
             recording=self._recorder.trajectories if self._recorder else None,
         )

@@ -13,6 +13,7 @@ import pandas as pd
 from mesa_evac import __version__
 from mesa_evac.geometry.atlas import places
 from mesa_evac.geometry.plan import FloorPlan
+from mesa_evac.parameters import plain
 from mesa_evac.results.tracks import Tracks
 from mesa_evac.results.trajectories import ROW, Trajectories
 
@@ -48,10 +49,18 @@ class Record:
         self.tables = tables
         self.plan = plan
         self.parameters = parameters
-        self.groups = groups
+        self._groups = groups
         self.time_unit = time_unit
         self.versions = versions or dict(package_versions())
         self.internals = Recorded(recording, recording.rows if recording else 0)
+
+    @cached_property
+    def groups(self) -> list[dict[str, Any]]:
+        """What each group set for itself."""
+        return [
+            {name: plain(value) if name == "positions" else value for name, value in group.items()}
+            for group in self._groups
+        ]
 
     @property
     def passages(self) -> pd.DataFrame:
