@@ -60,7 +60,7 @@ class Person(Member):
         if added := (row := internals.roster.take_reserved()) is None:
             with internals.joining():
                 row = internals.add_person(type(self), position, traits)
-        vars(self).update(_scene=internals.scene, _row=row, internals=(internals.roster, row))
+        self.__dict__.update(_scene=internals.scene, _row=row, internals=(internals.roster, row))
         internals.roster.agents[row] = self
         super().__init__(model)
         self.unique_id = row + internals.roster.first_id
