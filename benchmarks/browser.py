@@ -40,10 +40,10 @@ def rates(page, speed):
     page.get_by_role("button", name="Play").click()
     page.wait_for_timeout(1000)
     read = "(stage) => [performance.now() / 1000, stage.counts.drawn, stage.counts.frames]"
-    start = page.locator(".evac-stage").evaluate(read)
+    start = page.locator(".evac-stage").first.evaluate(read)
     time.sleep(SECONDS)
     seconds, drawn, new = (
-        b - a for a, b in zip(start, page.locator(".evac-stage").evaluate(read), strict=True)
+        b - a for a, b in zip(start, page.locator(".evac-stage").first.evaluate(read), strict=True)
     )
     return drawn / seconds, new / seconds
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -40,8 +41,13 @@ def compile_notice() -> Iterator[None]:
         def on_end(self, _event: Any) -> None:
             pass
 
-    with event.install_listener("numba:compile", Notice()):
-        yield
+    thresholds = gc.get_threshold()
+    gc.set_threshold(100_000)  # compiling makes many objects, and collecting them took an eighth of its time
+    try:
+        with event.install_listener("numba:compile", Notice()):
+            yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 @contextmanager
