@@ -27,7 +27,7 @@ data: $(VENV)/.data
 
 docs: $(VENV)/.docs
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
-	@echo "The manual is at site/index.html"
+	@echo "The manual is in site/. To read and search it: $(BIN)/python -m http.server -b 127.0.0.1 -d site"
 
 EXTRAS_data := [data]
 EXTRAS_docs := [docs]

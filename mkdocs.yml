@@ -18,7 +18,6 @@ markdown_extensions:
   - pymdownx.superfences
 plugins:
   - search
-  - offline
   - mkdocstrings:
       handlers:
         python:

@@ -192,7 +192,7 @@ class State(Declared):
         return tuple(value) if isinstance(value, list) else value
 
     def draw(self, value: Any, count: int, rng: np.random.Generator) -> np.ndarray:
-        """The first values of ``count`` people, from what :meth:`given` accepts."""
+        """The first values of ``count`` people, from what ``given`` accepts."""
         value = self.given(value)
         if self.holds == "object":
             return np.fromiter((_own_copy(value) for _ in range(count)), object, count)

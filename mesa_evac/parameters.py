@@ -65,7 +65,7 @@ class Declaration:
 
 
 class Parameters(BaseModel):
-    """A validated, frozen set of named values. Bad values raise :class:`InputError`."""
+    """A validated, frozen set of named values. Bad values raise ``InputError``."""
 
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, arbitrary_types_allowed=True, defer_build=True

@@ -33,7 +33,7 @@ class QuickestExit(Behaviour):
 
     if that saves 3 s and 15 % of their time. A second change must save half, and there is no third. They know
     of every queue, in sight or not. The choice is the state ``chosen_exit``.
-    ``exit_choice="quickest"`` puts this rule in the place of :class:`ExitSeeking`.
+    ``exit_choice="quickest"`` puts this rule in the place of ``ExitSeeking``.
     """
 
     def apply(self, people: People) -> np.ndarray:

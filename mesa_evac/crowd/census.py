@@ -59,7 +59,7 @@ def with_storeys(table: pd.DataFrame, crowd: Any, atlas: Any) -> pd.DataFrame:
 
 
 def biography(crowd: Crowd) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:
-    """The last three arguments of :func:`people_table`."""
+    """The last three arguments of ``people_table``."""
     crowd.note_goals(crowd.inside)
     hearing = np.where(np.isnan(crowd.hearing_radius), crowd.perception_radius, crowd.hearing_radius)
     return (

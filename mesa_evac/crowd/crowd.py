@@ -96,7 +96,7 @@ class Crowd(Roster):
     chosen: np.ndarray
     """The exit that a rule has chosen for them in place of the nearest; -1 for none."""
     goal: np.ndarray
-    """The exit that they last aimed for, as of the last call of :meth:`note_goals`."""
+    """The exit that they last aimed for, as of the last call of ``note_goals``."""
     intent: np.ndarray
     aim: np.ndarray
     """The exit or the leader's row that the intention names."""

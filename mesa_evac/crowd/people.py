@@ -1,4 +1,4 @@
-"""What a :class:`Behaviour` works on: a group of people as arrays."""
+"""What a ``Behaviour`` works on: a group of people as arrays."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ class People(PeopleArrays):
 
     Traits such as ``desired_speed``, and declared states, may be changed in place or by assignment.
     ``position``, ``velocity``, ``direction`` and ``pressure`` are read only. Other people are given as rows
-    of :attr:`everyone`, exits as places in ``plan.exit_names``, and -1 stands for none. ``where`` is a mask
+    of ``everyone``, exits as places in ``plan.exit_names``, and -1 stands for none. ``where`` is a mask
     that limits a call to some of the people.
     """
 
@@ -81,7 +81,7 @@ class People(PeopleArrays):
 
     @property
     def neighbors(self) -> tuple[np.ndarray, np.ndarray]:
-        """Pairs ``i, j``: person ``i`` hears or sees row ``j`` of :attr:`everyone`."""
+        """Pairs ``i, j``: person ``i`` hears or sees row ``j`` of ``everyone``."""
         return self._pairs(by_ear=True)
 
     def neighbors_of(self, where: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -90,11 +90,11 @@ class People(PeopleArrays):
 
     @property
     def visible_neighbors(self) -> tuple[np.ndarray, np.ndarray]:
-        """Pairs ``i, j``: person ``i`` sees row ``j`` of :attr:`everyone`."""
+        """Pairs ``i, j``: person ``i`` sees row ``j`` of ``everyone``."""
         return self._pairs(by_ear=False)
 
     def within(self, metres: float, visible: bool = False) -> tuple[np.ndarray, np.ndarray]:
-        """Pairs ``i, j``: row ``j`` of :attr:`everyone` is this near to person ``i``.
+        """Pairs ``i, j``: row ``j`` of ``everyone`` is this near to person ``i``.
 
         The nearest come first.
         """
@@ -103,17 +103,17 @@ class People(PeopleArrays):
 
     @cached_property
     def places(self) -> np.ndarray:
-        """Each person's row in :attr:`everyone`."""
+        """Each person's row in ``everyone``."""
         return self._scene.perception.places[self._rows]
 
     def among(self, others: np.ndarray) -> np.ndarray:
-        """Rows of :attr:`everyone` as rows of these people; -1 for those of other classes."""
+        """Rows of ``everyone`` as rows of these people; -1 for those of other classes."""
         rows = np.full(len(self._crowd.inside), -1)
         rows[self.places] = np.arange(len(self))
         return rows[others]
 
     def nearest(self, among: np.ndarray, where: np.ndarray | None = None) -> np.ndarray:
-        """The nearest neighbour for whom ``among``, a mask over :attr:`everyone`, is true."""
+        """The nearest neighbour for whom ``among``, a mask over ``everyone``, is true."""
         who, candidates = (
             self._who(where),
             np.flatnonzero(self._checked("among", among, len(self._crowd.inside))),
@@ -276,7 +276,7 @@ class People(PeopleArrays):
             vars(self).pop("_known", None)
 
     def hear_of(self, exits: np.ndarray, sources: np.ndarray) -> None:
-        """Record that each person was told of an exit by a row of :attr:`everyone`."""
+        """Record that each person was told of an exit by a row of ``everyone``."""
         who = (self._exits(exits) >= 0).nonzero()[0]
         self._scene.knowledge.hear_of(
             self._rows[who], exits[who], self._crowd.inside[sources[who]], self.time
@@ -293,7 +293,7 @@ class People(PeopleArrays):
         self._scene.intentions.leave(self._rows[who], -1 if exits is None else self._exits(exits)[who])
 
     def follow(self, others: np.ndarray, where: np.ndarray | None = None) -> None:
-        """Each follows a row of :attr:`everyone`. Those with -1 go on as they were."""
+        """Each follows a row of ``everyone``. Those with -1 go on as they were."""
         who = self._who(where)
         who = who[self._checked("others", others, len(self))[who] >= 0]
         leaders = self._crowd.inside[np.asarray(others)[who]]

@@ -92,7 +92,7 @@ class Perception:
         return start, found[:count]
 
     def within(self, asking: np.ndarray, metres: float, visible: bool) -> tuple[np.ndarray, np.ndarray]:
-        """As :meth:`perceived`, for those within a distance, nearest first."""
+        """As ``perceived``, for those within a distance, nearest first."""
         start, found = np.empty(len(asking) + 1, int), np.empty(64 * len(asking), int)
         search = self.senses, self._world.sight, self._cells, asking, min(metres, 1e7), visible
         while (count := list_within(*search, np.empty(len(self.rows)), start, found)) > len(found):

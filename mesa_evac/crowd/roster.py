@@ -127,7 +127,7 @@ class Roster:
         self.start_position[rows[first]] = positions[first]
 
     def make_agents(self, rows: np.ndarray, model: Any) -> None:
-        """Call each row's class. Its constructor finds the row with :meth:`take_reserved`."""
+        """Call each row's class. Its constructor finds the row with ``take_reserved``."""
         with making(len(rows)):
             for row, number in zip(rows.tolist(), self.kind[rows].tolist(), strict=True):
                 self._reserved, kind = row, self.kinds[number]

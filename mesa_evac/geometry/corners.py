@@ -45,7 +45,7 @@ def wall_ends(walls: np.ndarray) -> WallEnds:
 
 
 def find_corners(plan: FloorPlan) -> np.ndarray:
-    """A ``CORNER`` for each of :func:`wall_ends`, then one for each end of an exit's line.
+    """A ``CORNER`` for each of ``wall_ends``, then one for each end of an exit's line.
 
     Those where the wall does not jut, and exits' ends that are door posts, are in no bend and never used.
     """

@@ -21,7 +21,7 @@ def _unguard(value: Any) -> Any:
 
 
 def column_types(table: pd.DataFrame) -> dict[str, str]:
-    """What :func:`read_csv` needs to restore the table."""
+    """What ``read_csv`` needs to restore the table."""
     numeric = pd.api.types.is_numeric_dtype
     return {str(name): str(kind) if numeric(kind) else "text" for name, kind in table.dtypes.items()}
 

@@ -73,7 +73,7 @@ def write_folder(result: Record, folder: str | os.PathLike[str], *, overwrite: b
 
 
 def read_folder(folder: str | os.PathLike[str]) -> dict[str, Any]:
-    """The arguments of :class:`Result` from a saved run."""
+    """The arguments of ``Result`` from a saved run."""
     path = Path(folder)
     if not (path / _SUMMARY).is_file():
         raise InputError(f"{path} holds no {_SUMMARY}. Give the folder of a saved run.")

@@ -91,7 +91,7 @@ class Execution:
         return make_table(rows, self._study.varied, self._study.target.units())
 
     def run_all(self, runs: Sequence[Run]) -> pd.DataFrame:
-        """As :meth:`run`, for a question that a part of the runs cannot answer."""
+        """As ``run``, for a question that a part of the runs cannot answer."""
         table = self.run(runs)
         if len(table) < len(runs):
             kept = " The same call goes on from here." if self._folder else ""

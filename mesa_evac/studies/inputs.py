@@ -112,7 +112,7 @@ _EVENTS: dict[str, Callable[..., None]] = {
 
 @cache
 def _listen() -> None:
-    """Python has no way to take the hook off again, so it does nothing outside :func:`watching`."""
+    """Python has no way to take the hook off again, so it does nothing outside ``watching``."""
     sys.addaudithook(_on_event)
 
 

@@ -42,7 +42,7 @@ def is_users_file(path: str) -> bool:
 
 
 def edition(module: str | None) -> str:
-    """A digest of the package that holds a module. Empty where :func:`versions` already stands for it."""
+    """A digest of the package that holds a module. Empty where ``versions`` already stands for it."""
     top = _top(module)
     if top == "mesa_evac" or top in package_versions() or _is_standard(top):
         return ""

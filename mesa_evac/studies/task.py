@@ -72,7 +72,7 @@ def _evacuate(job: Job, values: Mapping[str, Any], seed: int, stop: Callable[[],
 
 
 def run_packed(job: bytes, case: bytes, seed: int) -> Row:
-    """As :func:`run_one`, in a worker. Each run unpickles its own copy of the user's objects."""
+    """As ``run_one``, in a worker. Each run unpickles its own copy of the user's objects."""
     compile_in_turn()
     try:
         arguments = pickle.loads(job), pickle.loads(case)
