@@ -18,7 +18,15 @@ from mesa_evac.geometry.waypoints import MOST_TURN, SLACK, find_waypoints
 from mesa_evac.kernels.geometry.segment_index import index_segments, is_clear
 from mesa_evac.kernels.geometry.segments import BEHIND, unit_vector
 from mesa_evac.kernels.routes.points import link_point, measure_walks, straight_way
-from mesa_evac.kernels.routes.ways import STAYS, Graph, best_anchor, link_anchors, measure_ways, over_the_edge
+from mesa_evac.kernels.routes.ways import (
+    STAYS,
+    TURNS_BACK,
+    Graph,
+    best_anchor,
+    link_anchors,
+    measure_ways,
+    over_the_edge,
+)
 
 _KEPT_FOR_POINTS = 1_000_000
 """Entries of a table that hold ways to points. The least recently used are dropped."""
@@ -167,7 +175,7 @@ class Router:
     def _within_tiles(self, onward: np.ndarray) -> np.ndarray:
         """Whoever has come over the end of a flight plans afresh."""
         if self._stairs is not None:
-            onward[self._stairs.edges] = -1
+            onward[self._stairs.edges] = np.where(self._stairs.lead_back(onward), TURNS_BACK, -1)
         return onward
 
     def _new_goal(self) -> int:

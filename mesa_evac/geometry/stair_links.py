@@ -81,6 +81,13 @@ class StairLinks:
                     links.append((other, edge, distance))
         return np.reshape(links, (-1, 3))
 
+    def lead_back(self, onward: np.ndarray) -> np.ndarray:
+        """For each edge, whether the next one on the way from it is its own other side."""
+        ahead = onward[self.edges]
+        while (between := (ahead >= 0) & (self._twin[ahead.clip(0)] < 0)).any():
+            ahead[between] = onward[ahead[between]]
+        return ahead == self._twin[self.edges]
+
     def without_wrong_ways(self, links: np.ndarray, cost: np.ndarray) -> np.ndarray:
         """The links less those that lead along a flight to an end that is no nearer to the goal."""
         here, there = self._flights.ravel(), self._flights[:, ::-1].ravel()

@@ -12,7 +12,14 @@ from mesa_evac.kernels.bodies.packing import State
 from mesa_evac.kernels.geometry.segment_index import SegmentIndex, cell_at
 from mesa_evac.kernels.geometry.segments import length, offset_to_segment
 from mesa_evac.kernels.jit import formula, kernel
-from mesa_evac.kernels.routes.ways import Graph, anchors_near, best_anchor, is_in_sight, take_anchor
+from mesa_evac.kernels.routes.ways import (
+    TURNS_BACK,
+    Graph,
+    anchors_near,
+    best_anchor,
+    is_in_sight,
+    take_anchor,
+)
 
 _NEAR = 10.0
 """Metres within which queues and other ways are noticed."""
@@ -74,7 +81,7 @@ def _delay(
 def _doubles_back(graph: Graph, onward: np.ndarray, k: int, dx: float, dy: float) -> bool:
     """Whether a way that comes to anchor k along d turns back there, and so leads round nothing."""
     if onward[k] < 0:
-        return False
+        return onward[k] == TURNS_BACK
     on_x, on_y = offset_to_segment(graph.anchors[k, 0], graph.anchors[k, 1], graph.anchors, onward[k])
     return dx * on_x + dy * on_y < 0
 

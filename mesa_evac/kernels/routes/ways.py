@@ -37,6 +37,8 @@ The next ``corner`` is passed on the ``side`` 1, with it on the left, or -1, at 
 
 STAYS = -2
 """The ``exit`` of someone who means to stay inside."""
+TURNS_BACK = -2
+"""What is onward from the end of a flight beyond which the best way is to come back over it."""
 COURSE = 3.0
 BEFORE_EDGE = 0.01
 """Metres before the end of a flight at which its stretch lies, so that it is in sight."""
