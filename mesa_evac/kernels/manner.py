@@ -22,7 +22,7 @@ class Manner(NamedTuple):
     """t_a, how far ahead a closing gap is foreseen."""
     shuffle: float = 0.115
     """The speed at which people press on with no gap at all."""
-    tread: float = 0.28
+    tread: float = 0.30
     """The mean room that is added to s on stairs."""
 
     trust: float = 0.46
