@@ -57,7 +57,7 @@ class BuildingModel(ChangingModel):
         for name in (*event.close, *event.open):
             self._check_door(name)
         self._checked_change(event.set)
-        self._time.schedule(event.time, partial(BuildingModel._happen, event=event))
+        self._timeline.schedule(event.time, partial(BuildingModel._happen, event=event))
 
     def _happen(self, event: Event) -> None:
         for names, shut in ((event.close, True), (event.open, False)):
@@ -72,12 +72,12 @@ class BuildingModel(ChangingModel):
     def _shut(self, name: str, shut: bool, announce: bool) -> None:
         opening = self._check_door(name)
         if shut != (opening in self._world.shut):
-            self._world.set_shut(opening, shut, self._time.now)
+            self._world.set_shut(opening, shut, self._timeline.now)
             self._after_door(opening, shut)
         if (scene := self._scene_or_none()) is not None:
             scene.building_changed()
             if announce:
-                scene.news.announce(opening, self._time.now)
+                scene.news.announce(opening, self._timeline.now)
 
     def _after_door(self, opening: int, shut: bool) -> None:
         raise NotImplementedError
@@ -90,4 +90,4 @@ class BuildingModel(ChangingModel):
 
     def _follow(self, parameters: Any, names: list[str]) -> None:
         if "smoke" in names:
-            self._world.set_smoke(parameters.smoke, self._time.now)
+            self._world.set_smoke(parameters.smoke, self._timeline.now)

@@ -37,7 +37,7 @@ class ChangingModel(mesa.Model):
     _kept_apart: ClassVar[Collection[str]] = ()
     """Parameters whose attribute is not the parameter itself."""
     run_seed: int
-    _time: Clock
+    _timeline: Clock
     _streams: RandomStreams
     _own_keywords: dict[str, Any]
 
@@ -49,9 +49,11 @@ class ChangingModel(mesa.Model):
         return model
 
     def __init_subclass__(cls, **options: Any) -> None:
+        written = list(vars(cls))  # before Mesa adds attributes of its own
         super().__init_subclass__(**options)
         adopt_defaults(cls)
-        for name, value in list(vars(cls).items()):
+        for name in written:
+            value = vars(cls)[name]
             if isinstance(value, State):
                 raise InputError(f"{cls.__name__}.{name}: declare a State on an agent class or a Behaviour.")
             if hasattr(value, "__get__") or name.startswith("_"):
@@ -123,8 +125,8 @@ class ChangingModel(mesa.Model):
         """Call ``action(model)`` when ``elapsed`` reaches ``time``, unless the run has ended by then."""
         if isinstance(time, bool) or not isinstance(time, int | float | np.number) or not time < math.inf:
             raise InputError(f"at({shorten(time)}, ...): the time must be a number.")
-        if time < self._time.now - 1e-9:
-            raise InputError(f"at({time:g}, ...): that time is past. It is {self._time.now:g} now.")
+        if time < self._timeline.now - 1e-9:
+            raise InputError(f"at({time:g}, ...): that time is past. It is {self._timeline.now:g} now.")
         try:
             inspect.signature(action).bind(self)
         except TypeError:
@@ -134,7 +136,7 @@ class ChangingModel(mesa.Model):
             ) from None
         except ValueError:  # a built-in function that does not say what it takes
             pass
-        self._time.schedule(float(time), portable(action))
+        self._timeline.schedule(float(time), portable(action))
 
     def branch(self, run_seed: int | None = None, **values: Any) -> Self:
         """A copy with the same past, and new draws if ``run_seed`` is given. Keywords go to ``set``."""
@@ -156,7 +158,7 @@ class ChangingModel(mesa.Model):
         self._set(values)
 
     def _reseed(self, run_seed: int) -> None:
-        self._changes.append((self._time.now, "run_seed", self.run_seed, run_seed))
+        self._changes.append((self._timeline.now, "run_seed", self.run_seed, run_seed))
         self.run_seed = run_seed
         self._streams.restart(run_seed, self.steps)
 
@@ -182,7 +184,9 @@ class ChangingModel(mesa.Model):
         old, (new, names) = self._parameters, self._checked_change(values)
         self._follow(new, names)
         self._parameters = new
-        self._changes += [(self._time.now, n, plain(getattr(old, n)), plain(getattr(new, n))) for n in names]
+        self._changes += [
+            (self._timeline.now, n, plain(getattr(old, n)), plain(getattr(new, n))) for n in names
+        ]
 
     def _checked_change(self, values: Mapping[str, Any]) -> tuple[Any, list[str]]:
         """The new parameters, and the names that are to take effect."""
@@ -205,7 +209,7 @@ class ChangingModel(mesa.Model):
         """Make new values of these parameters count. Refuse them before changing anything."""
 
     def _fire_events(self) -> None:
-        for action in self._time.take_due():
+        for action in self._timeline.take_due():
             action(self)
 
     def _recorded_parameters(self) -> dict[str, Any]:

@@ -96,7 +96,7 @@ class EvacuationModel(BuildingModel):
             )
         self.plan = plan
         self.groups = resolve_groups(groups, self.parameters, plan)
-        self._time = Clock()
+        self._timeline = Clock()
         self._make_world(plan)
         self._cut_off_since: float | None = None
         self._cut_off_checked = -math.inf
@@ -140,11 +140,11 @@ class EvacuationModel(BuildingModel):
     @property
     def elapsed(self) -> float:
         """The simulated time."""
-        return self._time.now
+        return self._timeline.now
 
     @elapsed.setter
     def elapsed(self, time: float) -> None:
-        self._time.now = time
+        self._timeline.now = time
 
     @property
     def people(self) -> int:
@@ -359,7 +359,10 @@ class EvacuationModel(BuildingModel):
         """With no event to come, and for ``stall_time``, in which a rule could have opened a door."""
         if self.elapsed >= self._cut_off_checked + 1:
             self._cut_off_checked = self.elapsed
-            if self._time.next_event < self.parameters.time_limit or self._count_cut_off() < self.remaining:
+            if (
+                self._timeline.next_event < self.parameters.time_limit
+                or self._count_cut_off() < self.remaining
+            ):
                 self._cut_off_since = None
             elif self._cut_off_since is None:
                 self._cut_off_since = self.elapsed

@@ -56,7 +56,7 @@ class ContinuousModel(EvacuationModel):
             threads=parameters.threads,
         )
         self._crowd, self._physics = crowd, self._Physics(crowd, world, self._streams, parameters)
-        self._scene = Scene(crowd, world, self._physics, navigator, self._time, self._streams, parameters)
+        self._scene = Scene(crowd, world, self._physics, navigator, self._timeline, self._streams, parameters)
         self.internals.scene = self._scene
         self._spreading = Spreading(crowd, world, navigator, parameters.manner(), parameters.threads)
         self._remaining = sum(group.count for group in self.groups)
@@ -163,7 +163,7 @@ class ContinuousModel(EvacuationModel):
             self._let_out(inside, before)
             if parameters.reentry:
                 self._arrivals.wait_to_reenter(bodies[crowd.status[bodies] == GONE])
-        self._time.now = until
+        self._timeline.now = until
         counts = np.zeros(len(LEVELS), int)
         means = take_census(crowd.inside, crowd.velocity, crowd.pressure, crowd.knowledge, counts)
         self._census = (*means, *counts.tolist())
@@ -207,7 +207,8 @@ class ContinuousModel(EvacuationModel):
     def _waits_until(self) -> float:
         """Until when standing still is no stall: something is yet to happen, or somebody means to stand."""
         is_expected = (
-            self._time.next_event < self.parameters.time_limit or self._scene.is_waiting_on_purpose().any()
+            self._timeline.next_event < self.parameters.time_limit
+            or self._scene.is_waiting_on_purpose().any()
         )
         return np.inf if is_expected else self._arrivals.next_time
 

@@ -139,7 +139,9 @@ class FloorFieldModel(GridModel):
                 "signs: a GridPedestrian reads none. Give the floor field agent_class=UninformedPedestrian."
             )
         if isinstance(self._roster, Crowd):
-            self._hosting = Hosting(self._roster, self._board, self._world, self._time, self._streams, given)
+            self._hosting = Hosting(
+                self._roster, self._board, self._world, self._timeline, self._streams, given
+            )
             self.internals.scene = self._hosting.scene
 
     def _after_door(self, opening: int, shut: bool) -> None:

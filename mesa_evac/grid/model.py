@@ -220,7 +220,7 @@ class GridModel(EvacuationModel):
             self._admit()
             if self._recorder is not None:
                 self._recorder.record(self.elapsed, self._frame())
-            if self.updates < end and self._time.next_event <= self.elapsed + 1e-9 and self.remaining:
+            if self.updates < end and self._timeline.next_event <= self.elapsed + 1e-9 and self.remaining:
                 self._fire_events()
                 self._read_fields()
         if self.updates >= self._last_update and self.remaining:
@@ -275,7 +275,7 @@ class GridModel(EvacuationModel):
         return max(self._arrivals.next_due(), self.updates + 1)
 
     def _next_event(self) -> float:
-        return max(self._board.in_updates(self._time.next_event), self.updates + 1)
+        return max(self._board.in_updates(self._timeline.next_event), self.updates + 1)
 
     def _next_frame(self) -> float:
         """The update that the next frame shows, so that frames are exact however long a step is."""
