@@ -89,7 +89,7 @@ def test_passes_between_two_frames_are_owned_up_to(tmp_path):
     result = evac.DarkCorridor(people=5, side=3, time_limit=500, run_seed=1).run(fps=0.01)
     with pytest.warns(UserWarning, match="came and left between two frames") as caught:
         tracks, _ = opened(result, tmp_path)
-    unseen = int(str(caught[0].message).split()[0])
+    unseen = int(str(caught.pop(UserWarning).message).split()[0])
     assert len(crossing_times(tracks, result.plan.exits["exit"])) + unseen == len(result.passages)
 
 

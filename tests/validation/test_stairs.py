@@ -24,7 +24,8 @@ def test_iso_7_a_wheelchair_holds_up_a_ramp(stairs):
 
 
 def test_iso_11_the_everyday_public_passes_a_door_slowly_enough(stairs):
-    assert 1.2 < np.mean([stairs.door_flow(seed) for seed in range(4)]) <= 1.33
+    # The standard sets the upper bound. The lower is four standard errors under the mean of 30 other seeds.
+    assert 1.17 < np.mean([stairs.door_flow(seed) for seed in range(4)]) <= 1.33
 
 
 def test_iso_12_a_wider_stair_passes_more_and_more_go_down_than_up(stairs):

@@ -53,9 +53,8 @@ def ring():
     )
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_strangers_in_good_light_keep_to_the_corridor(seed):
-    def time(**keywords):
+def test_strangers_in_good_light_keep_to_the_corridor():
+    def time(seed, **keywords):
         group = {"count": 15, "area": box(0, -4.2, 14, 24.2)}
         keywords |= {
             "perception_radius": 20,
@@ -67,7 +66,12 @@ def test_strangers_in_good_light_keep_to_the_corridor(seed):
         assert summary["outcome"] == "complete"
         return summary["time"]
 
-    assert time(informed_share=0) < min(2 * time(), 0.7 * time(informed_share=0, search="walls"))
+    searching = [time(seed, informed_share=0) for seed in range(3)]
+    assert max(searching) < 2 * time(0)
+    # Wall followers take 100 s, with a spread of 39 s between seeds. The bound of about 64 s
+    # lies over three standard errors below that.
+    along_walls = [time(seed, informed_share=0, search="walls") for seed in range(12)]
+    assert np.mean(along_walls) > 1.15 * np.mean(searching)
 
 
 def test_a_dead_end_is_tried_once():
