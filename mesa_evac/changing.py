@@ -208,6 +208,9 @@ class ChangingModel(mesa.Model):
     def _follow(self, parameters: Any, names: list[str]) -> None:
         """Make new values of these parameters count. Refuse them before changing anything."""
 
+    def _expects_event(self) -> bool:
+        return bool(self._timeline.next_event < self.parameters.time_limit)
+
     def _fire_events(self) -> None:
         for action in self._timeline.take_due():
             action(self)

@@ -359,10 +359,7 @@ class EvacuationModel(BuildingModel):
         """With no event to come, and for ``stall_time``, in which a rule could have opened a door."""
         if self.elapsed >= self._cut_off_checked + 1:
             self._cut_off_checked = self.elapsed
-            if (
-                self._timeline.next_event < self.parameters.time_limit
-                or self._count_cut_off() < self.remaining
-            ):
+            if self._expects_event() or self._count_cut_off() < self.remaining:
                 self._cut_off_since = None
             elif self._cut_off_since is None:
                 self._cut_off_since = self.elapsed

@@ -206,10 +206,7 @@ class ContinuousModel(EvacuationModel):
 
     def _waits_until(self) -> float:
         """Until when standing still is no stall: something is yet to happen, or somebody means to stand."""
-        is_expected = (
-            self._timeline.next_event < self.parameters.time_limit
-            or self._scene.is_waiting_on_purpose().any()
-        )
+        is_expected = self._expects_event() or self._scene.is_waiting_on_purpose().any()
         return np.inf if is_expected else self._arrivals.next_time
 
     def _frame(self) -> Frame:
