@@ -67,7 +67,7 @@ def test_strangers_in_good_light_keep_to_the_corridor():
         return summary["time"]
 
     searching = [time(seed, informed_share=0) for seed in range(3)]
-    assert max(searching) < 2 * time(0)
+    assert all(taken < 2 * time(seed) for seed, taken in enumerate(searching))
     # Wall followers take 100 s, with a spread of 39 s between seeds. The bound of about 64 s
     # lies over three standard errors below that.
     along_walls = [time(seed, informed_share=0, search="walls") for seed in range(12)]
